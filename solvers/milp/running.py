@@ -72,7 +72,7 @@ def _take_worker() -> _Worker:
 class Running:
     """A program being solved on another core. Use it in a `with` block, and `poll` or `wait`.
 
-    `start` may hold NaN for the variables that HiGHS is to complete. The callbacks run in the
+    `start` may hold NaN for the variables that are to be completed. The callbacks run in the
     caller's thread, during `poll` and `wait`.
     """
 

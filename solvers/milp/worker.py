@@ -16,9 +16,15 @@ import numpy as np
 
 Send = Callable[..., None]
 
+START_NODES = 500  # of the search that completes a start
+TOLERANCE = 1e-7  # within HiGHS's own, so that it takes a start as it stands
+
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    # On Windows a DLL that is being loaded waits behind any thread that reads standard input.
+    orders = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     pipe = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # stray prints must not reach the pipe
     requests: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
@@ -26,7 +32,7 @@ def main() -> None:
     def listen() -> None:
         try:
             while True:
-                requests.put(pickle.load(sys.stdin.buffer))
+                requests.put(pickle.load(orders))
         finally:
             os._exit(0)
 
@@ -43,12 +49,13 @@ def main() -> None:
 
 
 def _solve(request: dict[str, Any], send: Send) -> None:
-    highs = highspy.Highs()
-    for name, value in {"output_flag": False, **request["options"]}.items():
-        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-            raise ValueError(f"HiGHS refuses the option {name}={value!r}")
-    _load(highs, request)
-    is_mip = bool(request["integer"].any())
+    began, is_mip = time.monotonic(), bool(request["integer"].any())
+    start = _feasible_start(request) if is_mip else None
+    seconds = max(0.0, request["options"]["time_limit"] - (time.monotonic() - began))
+    highs = _loaded(request, time_limit=seconds)
+    if start is not None:
+        send("solution", start)
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     if is_mip:
         _subscribe(highs, send)
     highs.run()
@@ -68,7 +75,48 @@ def _solve(request: dict[str, Any], send: Send) -> None:
     send("done", "optimal" if solved else "infeasible" if infeasible else "stopped")
 
 
-def _load(highs: Any, request: dict[str, Any]) -> None:
+def _feasible_start(request: dict[str, Any]) -> Any:
+    """The start made whole and feasible, or None.
+
+    HiGHS would complete it too, but would then report the bounds of that restricted program as
+    the whole program's. So it is completed here, by a solver whose bounds nobody hears.
+    """
+    start, lower, upper = request["start"], request["lower"], request["upper"]
+    if start is None or _is_feasible(request, start):
+        return start
+    start = np.round(start)
+    known = request["integer"] & (start >= lower) & (start <= upper)
+    if not known.any():
+        return None
+    fixed = {"lower": np.where(known, start, lower), "upper": np.where(known, start, upper)}
+    seconds = request["options"]["time_limit"] / 2
+    highs = _loaded(request | fixed, mip_max_nodes=START_NODES, time_limit=seconds)
+    highs.run()
+    if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return None
+    found = np.array(highs.getSolution().col_value)
+    found = np.where(request["integer"], np.round(found), found)
+    return found if _is_feasible(request, found) else None
+
+
+def _is_feasible(request: dict[str, Any], x: Any) -> bool:
+    """A NaN makes it false."""
+    starts, indices, values = request["rows"]
+    row = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(values)))
+    activity = np.bincount(row, values * x[indices], len(starts))
+    return bool(
+        np.all((x >= request["lower"] - TOLERANCE) & (x <= request["upper"] + TOLERANCE))
+        and np.all((x == np.round(x)) | ~request["integer"])
+        and np.all(activity >= request["row_lower"] - TOLERANCE)
+        and np.all(activity <= request["row_upper"] + TOLERANCE)
+    )
+
+
+def _loaded(request: dict[str, Any], **options: Any) -> Any:
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, **request["options"], **options}.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise ValueError(f"HiGHS refuses the option {name}={value!r}")
     count = len(request["cost"])
     columns = np.arange(count, dtype=np.int32)
     highs.addVars(count, request["lower"], request["upper"])
@@ -79,9 +127,7 @@ def _load(highs: Any, request: dict[str, Any]) -> None:
     loaded = highs.addRows(len(lower), lower, upper, len(values), starts, indices, values)
     if loaded == highspy.HighsStatus.kError:
         raise ValueError("HiGHS refuses the program's rows")
-    if request["start"] is not None:
-        known = np.flatnonzero(~np.isnan(request["start"])).astype(np.int32)
-        highs.setSolution(len(known), known, request["start"][known])
+    return highs
 
 
 def _subscribe(highs: Any, send: Send) -> None:

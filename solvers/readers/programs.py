@@ -47,10 +47,16 @@ class Sheet:
         return self.lp.add_variable(f"{letter}{self._count}", 0, most, cat=kind)
 
     def readers(self, slots: Iterable[int]) -> Any:
-        return self._pulp.LpAffineExpression([(self.z[j], 1) for j in slots if j in self.z])
+        return self._weighted((self.z[j], 1) for j in slots if j in self.z)
 
     def priced(self, cost: FloatArray) -> Any:
-        return self._pulp.LpAffineExpression([(self.z[j], float(cost[j])) for j in self.new])
+        return self._weighted((self.z[j], cost[j]) for j in self.new)
+
+    def _weighted(self, terms: Iterable[tuple[Any, float]]) -> Any:
+        """PuLP 4 builds an expression with a class method, and PuLP 3 with the constructor."""
+        expression = self._pulp.LpAffineExpression
+        build = getattr(expression, "from_list", expression)
+        return build([(variable, float(weight)) for variable, weight in terms])
 
     def require(self, constraint: Any) -> None:
         self.lp += constraint
@@ -59,7 +65,7 @@ class Sheet:
         """Within the limit (21, 28, 36, 40, 51) and the budget (22, 58)."""
         slots = self.slots
         self.lp.sense = self._pulp.LpMaximize
-        self.lp.setObjective(self._pulp.LpAffineExpression(list(terms)))
+        self.lp.setObjective(self._weighted(terms))
         self.require(self.readers(self.new) <= slots.most)
         if np.isfinite(slots.money) and len(np.unique(slots.cost[slots.open])) > 1:
             self.require(self.priced(slots.cost) <= slots.money)

@@ -78,3 +78,24 @@ def test_one_prohibitive_price_does_not_hide_the_others(seed, huge, started):
     spent = solve_program(knapsack, Settings.within(60))
     most = (points @ worth)[points @ cost <= 7.5].max()
     assert (spent.objective, spent.bound) == pytest.approx((most, most))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_completing_a_partial_start_gives_no_false_bound(seed):
+    """Column 0 covers every row at a cost of 1. The start rules it out, and leaves the rest open."""
+    rng = np.random.default_rng(seed)
+    rows = rng.random((150, 90)) < 0.06
+    rows[:, 0] = True
+    rows[np.arange(150), rng.integers(1, 90, 150)] = True
+    cost = np.append(1.0, rng.integers(3, 9, 89))
+    start, bounds = np.append(0, np.full(89, np.nan)), []
+
+    outcome = solve_program(
+        Program(cost, sparse.csr_array(rows), 1),
+        Settings.within(60),
+        start=start,
+        on_bound=bounds.append,
+    )
+
+    assert (outcome.status, outcome.objective) == ("optimal", 1)
+    assert max(bounds) <= 1 + 1e-6
