@@ -2,7 +2,7 @@
 import { listenForCommands } from "./modules/commands.js";
 import { listenToFields } from "./modules/fields.js";
 import { startFinding } from "./modules/finding.js";
-import { startMap, pointOf, shownOnMap } from "./modules/map.js";
+import { startMap, dotOf, pointOf, shownOnMap } from "./modules/map.js";
 import { startPanels } from "./modules/panels.js";
 import { listenToPointer } from "./modules/pointer.js";
 import { startProgress } from "./modules/progress.js";
@@ -22,5 +22,5 @@ listenToFields();
 keepTypedText();
 listenForCommands();
 // For tests and benchmarks, which cannot see into a canvas.
-Object.assign(window.sensorplan, { pointOf, shownOnMap, idle });
+Object.assign(window.sensorplan, { dotOf, pointOf, shownOnMap, idle });
 await openSession(new URLSearchParams(location.search).get("study"));

@@ -8,7 +8,7 @@ import functools
 import time
 import types
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Generic, ParamSpec, TypeVar
 
 P = ParamSpec("P")
@@ -64,10 +64,10 @@ class Kernel(Generic[P, R]):
             if isinstance(scope.get(name), Kernel):
                 scope[name] = scope[name].compiled
         function = types.FunctionType(source.__code__, scope, source.__name__, source.__defaults__)
-        try:
-            return numba.njit(cache=True, nogil=True)(function)
-        except RuntimeError:  # neither the install nor the user's cache folder can be written
-            return numba.njit(nogil=True)(function)
+        dispatcher = numba.njit(nogil=True)(function)
+        with suppress(RuntimeError):  # neither the install nor the user's folder can be written
+            dispatcher._cache = _forgiving_cache()(function)
+        return dispatcher
 
 
 @contextmanager
@@ -96,3 +96,25 @@ def _numba() -> Any:
 
     event.register("numba:compile", Timer())
     return numba
+
+
+@functools.cache
+def _forgiving_cache() -> Any:
+    from numba.core.caching import FunctionCache
+
+    class ForgivingCache(FunctionCache):
+        """numba's cache on disk, in which a damaged file or a full disk is only a miss."""
+
+        def load_overload(self, sig: Any, target_context: Any) -> Any:
+            try:
+                return super().load_overload(sig, target_context)
+            except Exception:  # unpickling raises many kinds
+                with suppress(OSError):
+                    self.flush()
+                return None
+
+        def save_overload(self, sig: Any, data: Any) -> None:
+            with suppress(Exception):
+                super().save_overload(sig, data)
+
+    return ForgivingCache

@@ -1,7 +1,6 @@
 """Removes caches, old uploads and abandoned jobs. Studies and their data are never touched."""
 
 import re
-import shutil
 import time
 from collections.abc import Iterable
 from contextlib import suppress
@@ -11,9 +10,8 @@ from networks.errors import InputError
 from networks.folders import cache_folder
 from sensorplan.jobs import lifecycle
 from sensorplan.jobs.record import Job
-from sensorplan.storage import UNFINISHED
-from sensorplan.studyfile import MANIFEST
-from sensorplan.workspace import Workspace
+from sensorplan.storage import UNFINISHED, remove_tree
+from sensorplan.workspace import UnknownStudy, Workspace
 
 DAY_S = 86_400
 CACHE_DAYS = 30
@@ -24,17 +22,17 @@ _CACHED = re.compile(r"[0-9a-f]{32}|\.part$")  # so never a file of the user's o
 
 def clean_up(workspace: Workspace) -> None:
     for job in lifecycle.open_jobs(workspace):
-        with suppress(InputError):
+        with suppress(InputError, OSError):
             _settle(job)
     ended = (path for path in workspace.folders("jobs") if Job(workspace, path.name).closed)
     unfinished = (
         path
-        for place in ("data", "studies/*")
+        for place in ("data", "data/*", "studies/*")
         for path in workspace.folder.glob(f"{place}/{UNFINISHED}*")
     )
     leftovers = (*ended, *workspace.folders("uploads"), *unfinished, *_unused_data(workspace))
     for path in _older(1, leftovers):
-        shutil.rmtree(path, ignore_errors=True)
+        remove_tree(path)
     _trim_caches()
 
 
@@ -56,8 +54,8 @@ def _unused_data(workspace: Workspace) -> list[Path]:
     unused = {path.name.encode(): path for path in workspace.folders("data")}
     try:
         for folder in (workspace.folder / "studies").iterdir():
-            with suppress(FileNotFoundError, NotADirectoryError):
-                text = (folder / MANIFEST).read_bytes()
+            with suppress(UnknownStudy):
+                text = workspace.manifests(folder.name)
                 unused = {key: path for key, path in unused.items() if key not in text}
     except OSError:  # what cannot be read may need any of them
         return []

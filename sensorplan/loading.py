@@ -23,7 +23,7 @@ from sensorplan.study import Run, first_question
 from sensorplan.studyfile import WholeStudy, is_study_file, read_study_file
 from solvers.rules import Place
 
-LAYOUT = "layout"
+LAYOUT, DAMAGE = "layout", "damage"
 
 # The options that give each mark: by id, and in a file.
 MARK_OPTIONS: dict[Mark, tuple[str, str]] = {
@@ -148,4 +148,6 @@ def _saved(path: Path, run_name: str | None, as_run: bool) -> Loaded:
     study = whole.study
     run = study.run_called(run_name) if run_name else study.shown_run
     state = run if run and (run_name or as_run) else study
-    return Loaded(whole.datasets[state.data], state.origin, state.plan, study.side, whole, run)
+    notes = {DAMAGE: tuple(Note("warning", text) for text in whole.losses)} if whole.losses else {}
+    dataset = whole.datasets[state.data]
+    return Loaded(dataset, state.origin, state.plan, study.side, whole, run, notes)

@@ -1,6 +1,5 @@
 """Lays options, named as the command's, over a plan."""
 
-import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from networks.validation import changed
 from sensorplan.editing import rules_with_type
 from sensorplan.opening import table_text
 from sensorplan.plan import Plan
+from sensorplan.typed_numbers import Quantity
 from solvers.catalogue import MODELS, model_named
 from solvers.posing import type_named
 from solvers.rules import Place, Rules
@@ -87,7 +87,7 @@ def places_named(texts: Iterable[str], plan: Plan, dataset: Dataset, option: str
     """Links, nodes or metres along the corridor, whichever the plan's question equips."""
     kind, network = model_named(plan.model).sites, dataset.network
     if kind == "cell":
-        return [Place(position_m=number_in(text, option)) for text in parts_of(texts)]
+        return [Place(position_m=_metres_in(text, option)) for text in parts_of(texts)]
     known = {} if network is None else network.link_index if kind == "link" else network.node_index
     names = [name for text in texts for name in ([text] if text in known else parts_of(text))]
     return [
@@ -95,13 +95,8 @@ def places_named(texts: Iterable[str], plan: Plan, dataset: Dataset, option: str
     ]
 
 
-def number_in(text: str, option: str) -> float:
-    try:
-        if math.isfinite(number := float(text)):
-            return number
-    except ValueError:
-        pass
-    raise InputError(f"{option}: '{text}' is not a number. Write it plainly, such as 1200.5.")
+def _metres_in(text: str, option: str) -> float:
+    return Quantity(option, unit="m").read(text)
 
 
 def parts_of(texts: str | Iterable[str]) -> list[str]:

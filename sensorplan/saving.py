@@ -14,7 +14,7 @@ from networks.errors import InputError, counted, listed
 from networks.folders import cache_folder
 from sensorplan.analyses import Analysis
 from sensorplan.editing import MARKS
-from sensorplan.loading import LAYOUT, Loaded
+from sensorplan.loading import DAMAGE, LAYOUT, Loaded
 from sensorplan.results import Result
 from sensorplan.storage import new_id
 from sensorplan.study import Run, Study
@@ -25,7 +25,7 @@ def study_of(loaded: Loaded) -> WholeStudy:
     """With the loaded data and settings as its own."""
     key = key_of_dataset(loaded.dataset)
     whole = loaded.saved or WholeStudy(Study.of(loaded.dataset, key, loaded.origin), {}, {}, {})
-    on_rules = {role: notes for role, notes in loaded.notes.items() if role != LAYOUT}
+    on_rules = {role: notes for role, notes in loaded.notes.items() if role not in (LAYOUT, DAMAGE)}
     unmarked = {mark for mark in MARKS if not getattr(loaded.plan.rules, mark)}
     earlier = {role: notes for role, notes in whole.study.notes.items() if role not in unmarked}
     study = whole.study.but(

@@ -5,33 +5,39 @@ import json
 import tempfile
 import zipfile
 from codecs import BOM_UTF8
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from networks import limits
 from networks.dataset import Dataset
 from networks.errors import InputError
 from networks.formats.archive import read_dataset, write_dataset
-from networks.formats.unpacking import ZIP_ERRORS, unpack
+from networks.formats.unpacking import ZIP_ERRORS, count_in, unpack
 from sensorplan.analyses import Analysis
 from sensorplan.positions import Side
 from sensorplan.results import Result
-from sensorplan.storage import explained, replacing
+from sensorplan.storage import explained, read_whole, replacing
 from sensorplan.study import FORMAT_VERSION, Local, Run, Study
 from solvers.catalogue import MODELS
 
 SUFFIX = ".sensorplan"
 MANIFEST = "study.json"
+MOST_FAULTS = 1000  # listing more would take much memory, and only the first is told
 
 M = TypeVar("M", bound=BaseModel)
 
 
 class NewerStudy(InputError):
     pass
+
+
+class Damaged(InputError):
+    """A document is missing, cut off or wrong. One that only cannot be read now is not."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +48,14 @@ class WholeStudy:
     datasets: Mapping[str, Dataset]
     results: Mapping[str, Result]
     analyses: Mapping[str, Analysis]
+    losses: tuple[str, ...] = ()  # what was damaged in the file that it was read from
 
     def with_run(self, run: Run, result: Result, dataset: Dataset, side: Side) -> "WholeStudy":
         settings = {"data": run.data, "origin": run.origin, "plan": run.plan, "side": side}
         study = self.study.with_run(run).but(**settings)
         datasets = {**self.datasets, run.data: dataset}
-        return WholeStudy(study, datasets, {**self.results, run.id: result}, self.analyses)
+        results = {**self.results, run.id: result}
+        return WholeStudy(study, datasets, results, self.analyses, self.losses)
 
 
 def data_keys(study: Study) -> list[str]:
@@ -56,6 +64,27 @@ def data_keys(study: Study) -> list[str]:
 
 def analysis_keys(study: Study) -> list[str]:
     return [key for run in study.runs for key in run.analyses.values()]
+
+
+def without_damaged(study: Study, is_sound: Callable[[str], bool]) -> tuple[Study, list[str]]:
+    """Without the runs and analyses whose keys are not sound, and a sentence for each of them."""
+    runs, losses = [], []
+    for run in study.runs:
+        if not is_sound(run.id):
+            losses.append(f"The run '{run.name}' was damaged, and is left out. Run it again.")
+            continue
+        kept = {kind: key for kind, key in run.analyses.items() if is_sound(key)}
+        losses += (
+            f"The {kind} table of '{run.name}' was damaged, and is left out. Work it out again."
+            for kind in run.analyses
+            if kind not in kept
+        )
+        runs.append(run.model_copy(update={"analyses": kept}))
+    if not losses:
+        return study, []
+    ids = [run.id for run in runs]
+    shown = study.shown if study.shown in ids else next(reversed(ids), None)
+    return study.but(runs=tuple(runs), shown=shown), losses
 
 
 def key_of_folder(folder: Path) -> str:
@@ -92,11 +121,34 @@ def is_newer(path: Path) -> bool:
     """Whether the file is a study in a later format, which nothing may write over."""
     try:
         with _scratch_folder() as folder:
-            unpack(path, folder)
+            _unpack_study(path, folder)
             read_manifest(folder / MANIFEST, path.name)
     except InputError as error:
         return isinstance(error, NewerStudy)
     return False
+
+
+def _unpack_study(path: Path, folder: Path) -> None:
+    def check(archive: zipfile.ZipFile) -> None:
+        _check_documents(archive, path.name, "Open another copy. Nothing was changed.")
+
+    unpack(path, folder, check=check, dispensable=("results/", "analyses/"))
+
+
+def _check_documents(archive: zipfile.ZipFile, name: str, remedy: str) -> None:
+    """Parsed JSON takes many times its size in memory, so it is measured first."""
+    documents = [each for each in archive.infolist() if each.filename.lower().endswith(".json")]
+    for document in documents:
+        what = f"bytes in {document.filename[:80]} of {name}"
+        limits.check_limit(document.file_size, limits.JSON_BYTES, what, remedy)
+    total = sum(document.file_size for document in documents)
+    limits.check_limit(total, limits.STUDY_JSON_BYTES, f"bytes of JSON in {name}", remedy)
+    for document in documents:
+        where = f"in {document.filename[:80]} of {name}"
+        with suppress(*ZIP_ERRORS), archive.open(document) as file:  # unpacking meets that too
+            values, records = count_in(file, b",", b"{")
+            limits.check_limit(values, limits.JSON_VALUES, f"values {where}", remedy)
+            limits.check_limit(records, limits.JSON_RECORDS, f"records {where}", remedy)
 
 
 def write_study_file(whole: WholeStudy, path: Path) -> None:
@@ -109,6 +161,7 @@ def write_study_file(whole: WholeStudy, path: Path) -> None:
         archive.writestr(MANIFEST, study.model_dump_json(exclude={"local"}, indent=1))
         for name, document in documents.items():
             archive.writestr(name, document.model_dump_json(exclude_defaults=True))
+        _check_documents(archive, path.name, "Delete some runs, and save it again.")
         for key in data_keys(study):
             folder = scratch.with_name(key)
             write_dataset(whole.datasets[key], folder)
@@ -117,51 +170,70 @@ def write_study_file(whole: WholeStudy, path: Path) -> None:
 
 
 def read_study_file(path: Path) -> WholeStudy:
-    """Reads and checks all of it before anything is done with any of it."""
+    """Checks all of it before anything is used. A damaged run or analysis is left out by name."""
     if path.is_file() and not is_study_file(path):
         raise InputError(f"{path.name} is not a study. Give a {SUFFIX} file.")
     with _scratch_folder() as folder:
-        unpack(path, folder)
+        _unpack_study(path, folder)
         study = read_manifest(folder / MANIFEST, path.name).but(local=Local())
+        results = _sound_documents(Result, folder / "results", [run.id for run in study.runs])
+        analyses = _sound_documents(Analysis, folder / "analyses", analysis_keys(study))
+        study, losses = without_damaged(study, {*results, *analyses}.__contains__)
         try:
             datasets = {key: read_dataset(folder / "data" / key) for key in data_keys(study)}
         except InputError as error:
             raise InputError(f"{path.name}: {error}") from None
-        results = {
-            run.id: read_document(Result, folder / "results" / f"{run.id}.json", path.name)
-            for run in study.runs
-        }
-        analyses = {
-            key: read_document(Analysis, folder / "analyses" / f"{key}.json", path.name)
-            for key in analysis_keys(study)
-        }
-    whole = WholeStudy(study, datasets, results, analyses)
+    analyses = {key: analyses[key] for key in analysis_keys(study)}
+    whole = WholeStudy(study, datasets, results, analyses, tuple(losses))
     _check_references(whole, path.name)
     return whole
 
 
+def _sound_documents(kind: type[M], folder: Path, keys: list[str]) -> dict[str, M]:
+    documents = {}
+    for key in keys:
+        with suppress(Damaged):
+            documents[key] = read_document(kind, folder / f"{key}.json", "The study")
+    return documents
+
+
 def read_manifest(file: Path, name: str) -> Study:
+    content = _content_of(file, name)
     try:
-        version = json.loads(file.read_bytes())["format"]
-    except (OSError, ValueError, KeyError, TypeError, RecursionError):
-        raise _damaged(name, f"{MANIFEST} is missing or cut off") from None
+        version = json.loads(content)["format"]
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise _damaged(name, f"{file.name} is cut off") from None
     if type(version) not in (int, float) or not version >= 1:
-        raise _damaged(name, f"{MANIFEST} gives no format number")
+        raise _damaged(name, f"{file.name} gives no format number")
     if version > FORMAT_VERSION:
         raise NewerStudy(
             f"{name} has study format {version}, from a newer sensorplan; this one reads up to "
             f"format {FORMAT_VERSION}. Upgrade sensorplan to open it. Nothing was changed."
         )
-    return read_document(Study, file, name)
+    return _parsed(Study, content, file, name)
 
 
 def read_document(kind: type[M], file: Path, name: str) -> M:
+    return _parsed(kind, _content_of(file, name), file, name)
+
+
+def _content_of(file: Path, name: str) -> bytes:
     try:
-        return kind.model_validate_json(file.read_bytes().removeprefix(BOM_UTF8))
-    except OSError:
+        return read_whole(file).removeprefix(BOM_UTF8)
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
         raise _damaged(name, f"{file.name} is missing") from None
+    except OSError as error:
+        raise InputError(
+            f"{name} cannot be read: {error.strerror}. Check the disk and the permissions."
+        ) from None
+
+
+def _parsed(kind: type[M], content: bytes, file: Path, name: str) -> M:
+    try:
+        return kind.model_validate_json(content)
     except ValidationError as error:
-        place = ".".join(map(str, error.errors()[0]["loc"]))[:80]
+        first = error.errors()[0]["loc"] if error.error_count() <= MOST_FAULTS else ["many places"]
+        place = ".".join(map(str, first))[:80]
         raise _damaged(name, f"{file.name} is wrong at '{place or 'its start'}'") from None
 
 
@@ -190,5 +262,5 @@ def _check_references(whole: WholeStudy, name: str) -> None:
             raise _damaged(name, f"the run '{run.name}' does not fit its network")
 
 
-def _damaged(name: str, reason: str) -> InputError:
-    return InputError(f"{name} is damaged: {reason}. Open another copy. Nothing was changed.")
+def _damaged(name: str, reason: str) -> Damaged:
+    return Damaged(f"{name} is damaged: {reason}. Open another copy. Nothing was changed.")

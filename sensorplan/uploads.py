@@ -12,6 +12,7 @@ from sensorplan.storage import explained, new_id
 from sensorplan.workspace import Workspace
 
 _NOT_IN_A_NAME = re.compile(r'[<>:"|?*\x00-\x1f]')
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\.|$)", re.IGNORECASE)  # on Windows
 _SHAPEFILE_PARTS = {".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".xml"}
 
 
@@ -53,4 +54,5 @@ def only_upload(workspace: Workspace, upload: str | None) -> Path:
 
 def _plain_name(name: str) -> str:
     last = _NOT_IN_A_NAME.sub("_", re.split(r"[\\/]", name)[-1]).strip(". ")
+    last = f"_{last}" if _DEVICE.match(last) else last
     return last.encode(errors="replace")[-200:].decode(errors="ignore") or "upload"

@@ -1,14 +1,15 @@
 """The folder that holds a user's or a team's studies. Any number of processes may share it.
 
 studies/ID/study.json         replaced whole, under a lock
+studies/ID/previous.json      its state before the last change, in case study.json is damaged
 studies/ID/KEY.json           a result or an analysis; never changed
 data/KEY/                     a dataset, named by its content; never changed
 jobs/ID/, uploads/ID/         work in progress; cleaned up
 """
 
 import functools
+import hashlib
 import re
-import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -23,11 +24,23 @@ from networks.formats.archive import read_dataset, write_dataset
 from sensorplan import studyfile
 from sensorplan.analyses import Analysis
 from sensorplan.results import Result
-from sensorplan.storage import UNFINISHED, explained, new_id, to_disk, write_whole
-from sensorplan.study import Local, Study, now
-from sensorplan.studyfile import MANIFEST, WholeStudy
+from sensorplan.storage import (
+    UNFINISHED,
+    StorageError,
+    explained,
+    new_id,
+    read_whole,
+    remove_file,
+    remove_tree,
+    to_disk,
+    write_whole,
+)
+from sensorplan.study import Local, Notice, Study, now
+from sensorplan.studyfile import MANIFEST, Damaged, WholeStudy
 
 LOCK_SECONDS = 20
+PREVIOUS = "previous.json"
+FELL_BACK = "The study's file was damaged, so it is as it was before its last change."
 _KEY = re.compile(r"[0-9a-f]{32}")
 
 
@@ -50,25 +63,60 @@ class Workspace:
         return [path for path in (self.folder / kind).glob("*") if _KEY.fullmatch(path.name)]
 
     def study(self, study_id: str) -> Study:
-        file = self.path("studies", study_id) / MANIFEST
-        if not file.is_file():
-            raise UnknownStudy("That study is not in this workspace. Open one from the list.")
-        return studyfile.read_manifest(file, "The study")
+        """If its file is damaged, its previous state, with a notice that says so."""
+        folder = self.path("studies", study_id)
+        try:
+            return studyfile.read_manifest(folder / MANIFEST, "The study")
+        except Damaged:
+            with suppress(Damaged):
+                return _fallen_back(studyfile.read_manifest(folder / PREVIOUS, "The study"))
+            if (folder / MANIFEST).is_file():
+                raise
+        raise UnknownStudy("That study is not in this workspace. Open one from the list.")
+
+    def mended(self, study_id: str) -> Study:
+        """The study without any run or analysis whose file is damaged. A notice names them."""
+
+        def mend(study: Study) -> Study:
+            analyses = set(studyfile.analysis_keys(study))
+
+            def is_sound(key: str) -> bool:
+                kind = Analysis if key in analyses else Result
+                return _is_sound(kind, self._document(study_id, key))
+
+            study, losses = studyfile.without_damaged(study, is_sound)
+            return _with_notice(study, " ".join(losses)) if losses else study
+
+        study = self.study(study_id)
+        if (whole := mend(study)) is study:
+            return study
+        try:
+            return self.update(study_id, mend)
+        except StorageError:
+            return whole
+
+    def manifests(self, study_id: str) -> bytes:
+        """The text of both its states, however damaged or new their format."""
+        texts = []
+        for name in (MANIFEST, PREVIOUS):
+            with suppress(FileNotFoundError, NotADirectoryError):
+                texts.append(read_whole(self.path("studies", study_id) / name))
+        return b"".join(texts)
 
     def studies(self, owner: str | None = None) -> list[Study]:
         """The most recent first. A study that cannot be read is passed over, and left as it is."""
         found = []
-        for file in (self.folder / "studies").glob(f"*/{MANIFEST}"):
+        for folder in self.folders("studies"):
             with suppress(OSError, InputError):
-                if owner is None or owner.encode() in file.read_bytes():
-                    found.append(self.study(file.parent.name))
+                if owner is None or owner.encode() in self.manifests(folder.name):
+                    found.append(self.study(folder.name))
         mine = (study for study in found if owner in (None, study.local.owner))
         return sorted(mine, key=lambda study: study.local.updated, reverse=True)
 
     def create(self, study: Study) -> Study:
         with explained("The study"):
             self.path("studies", study.id).mkdir(parents=True, exist_ok=True)
-        self._save(study)
+        self._save(study, previous=study)
         return study
 
     def update(self, study_id: str, edit: Callable[[Study], Study]) -> Study:
@@ -79,20 +127,23 @@ class Workspace:
             if after == before:
                 return before
             after = after.locally(revision=before.local.revision + 1, updated=now())
-            self._save(after)
+            self._save(after, previous=before)
             for key in _documents(before) - _documents(after):
-                self._document(study_id, key).unlink(missing_ok=True)
+                with suppress(OSError):
+                    remove_file(self._document(study_id, key))
             return after
 
     def delete(self, study_id: str) -> None:
         with self._locked(study_id):
-            (self.path("studies", study_id) / MANIFEST).unlink()
-        shutil.rmtree(self.path("studies", study_id), ignore_errors=True)
+            for name in (PREVIOUS, MANIFEST):
+                remove_file(self.path("studies", study_id) / name)
+        remove_tree(self.path("studies", study_id))
 
     def dataset(self, key: str) -> Dataset:
         return _dataset_in(self.path("data", key))
 
     def store_dataset(self, dataset: Dataset) -> str:
+        """A damaged copy of the same data is healed, for every study that uses it."""
         scratch = self.folder / "data" / f"{UNFINISHED}{new_id()}"
         try:
             with explained("The network"):
@@ -106,10 +157,11 @@ class Workspace:
                 except OSError:
                     if not target.is_dir():
                         raise
+                    _heal(target, scratch)
                 target.touch()  # so that it is not cleaned up before a study refers to it
                 return key
         finally:
-            shutil.rmtree(scratch, ignore_errors=True)
+            remove_tree(scratch)
 
     def result(self, study_id: str, key: str) -> Result:
         return _result_in(self._document(study_id, key))
@@ -134,6 +186,8 @@ class Workspace:
         keys = {key: self.store_dataset(dataset) for key, dataset in whole.datasets.items()}
         runs = tuple(run.model_copy(update={"data": keys[run.data]}) for run in whole.study.runs)
         study = whole.study.but(data=keys[whole.study.data], runs=runs, local=Local(owner=owner))
+        if whole.losses:
+            study = _with_notice(study, " ".join(whole.losses))
         with explained("The study"):
             self.path("studies", study.id).mkdir(parents=True)
         for key, document in {**whole.results, **whole.analyses}.items():
@@ -143,8 +197,9 @@ class Workspace:
     def _document(self, study_id: str, key: str) -> Path:
         return self.path("studies", study_id) / f"{self.path('', key).name}.json"
 
-    def _save(self, study: Study) -> None:
-        write_whole(self.path("studies", study.id) / MANIFEST, study.model_dump_json(), "The study")
+    def _save(self, study: Study, previous: Study) -> None:
+        for name, state in ((PREVIOUS, previous), (MANIFEST, study)):
+            write_whole(self.path("studies", study.id) / name, state.model_dump_json(), "The study")
 
     @contextmanager
     def _locked(self, study_id: str) -> Iterator[None]:
@@ -162,6 +217,50 @@ class Workspace:
             yield
         finally:
             lock.release()
+
+
+def _fallen_back(previous: Study) -> Study:
+    """Its revision passes the lost one, so that open pages take it up."""
+    study = previous.locally(revision=previous.local.revision + 2, job=None, notice=None)
+    return _with_notice(study, FELL_BACK)
+
+
+def _with_notice(study: Study, text: str) -> Study:
+    """Until it is saved, the same notice is made at each reading. So its id is not random."""
+    earlier = study.local.notice
+    text = f"{FELL_BACK} {text}" if earlier and earlier.text == FELL_BACK else text
+    key = hashlib.sha256(f"{study.local.revision} {text}".encode()).hexdigest()[:32]
+    return study.locally(notice=Notice(id=key, text=text))
+
+
+def _heal(folder: Path, good: Path) -> None:
+    """File by file, as other processes may be reading the sound ones."""
+    for source in filter(Path.is_file, good.rglob("*")):
+        target, content = folder / source.relative_to(good), source.read_bytes()
+        with suppress(OSError):
+            if target.read_bytes() == content:
+                continue
+        target.parent.mkdir(exist_ok=True)
+        write_whole(target, content, "The network")
+        _dataset_in.cache_clear()
+
+
+def _is_sound(kind: type[BaseModel], file: Path) -> bool:
+    try:
+        status = file.stat()
+    except FileNotFoundError:
+        return False
+    return _parses(kind, file, status.st_size, status.st_mtime_ns)
+
+
+@functools.lru_cache(maxsize=8192)
+def _parses(kind: type[BaseModel], file: Path, size: int, changed: int) -> bool:
+    """Each state of a file is read once, so that polling stays cheap."""
+    try:
+        studyfile.read_document(kind, file, "The study")
+    except Damaged:
+        return False
+    return True
 
 
 def _documents(study: Study) -> set[str]:

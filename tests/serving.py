@@ -12,7 +12,8 @@ from pathlib import Path
 
 import psutil
 
-COMMAND = [sys.executable, "-m", "dashboard"]
+# SENSORPLAN_TEST_PYTHON names another Python for the product, such as Windows's under Wine.
+COMMAND = [os.environ.get("SENSORPLAN_TEST_PYTHON", sys.executable), "-m", "dashboard"]
 PATIENCE_SECONDS = 120
 # Each job is a new process, and without bytecode it would spend seconds compiling SciPy.
 QUICK_IMPORTS = {"PYTHONDONTWRITEBYTECODE": ""}

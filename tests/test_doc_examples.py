@@ -8,6 +8,7 @@ import pytest
 
 from tests.dashboard.commanding import run
 
+pytestmark = pytest.mark.slow
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SEARCHING = ("solve", "evaluate", "sensitivity", "compare", "failures", "phases")

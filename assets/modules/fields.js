@@ -1,8 +1,8 @@
 // Hears a control change. Its id holds its field and the value that it was drawn with.
 import { choices } from "./choices.js";
-import { emit, on } from "./dom.js";
+import { emit, inputOf, on, setProps } from "./dom.js";
 import { hush } from "./messages.js";
-import { send } from "./session.js";
+import { inTurn, sendNow } from "./session.js";
 
 let known = new Map();
 
@@ -18,9 +18,16 @@ export function listenToFields() {
       if (field.startsWith("local.")) choices.local[field.slice("local.".length)] = value;
       else if (edited) {
         hush();
-        send({ do: "set", field, value }, true);
+        inTurn(async () => showAsUnderstood(id, value, await sendNow({ do: "set", field, value }, true)));
       }
     }
     known = now;
   });
+}
+
+// 10k becomes 10,000 in its field, unless the planner has typed on or the form was drawn again.
+function showAsUnderstood(id, typed, { understood: { shown } }) {
+  if (shown === null || shown === typed || !known.has(id.drawn) || inputOf(id.value)?.value !== typed) return;
+  known.set(id.drawn, JSON.stringify(shown));
+  setProps(id, { value: shown });
 }

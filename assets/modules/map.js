@@ -3,9 +3,9 @@ import { choices } from "./choices.js";
 import { byId, emit, on } from "./dom.js";
 import { drawLegend, startLegend } from "./legend.js";
 import { say } from "./messages.js";
-import { paintPlan, paintRoads } from "./painting.js";
+import { paintPlan, paintRoads, paintTarget } from "./painting.js";
 import { Projection } from "./projection.js";
-import { ADOPT, boxOf, linksNamed, scene, toWorld } from "./scene.js";
+import { ADOPT, boxOf, linksNamed, scene, siteOf, toWorld } from "./scene.js";
 import { idle, request, session, studyPath } from "./session.js";
 
 const FIT = { paddingTopLeft: [30, 40], paddingBottomRight: [30, 14], animate: false };
@@ -18,6 +18,7 @@ let fitted = null; // the study whose whole network was last brought into view
 let wholeAt = null; // where the map stood then
 let routeDrawn = null;
 let uncovered = null; // the selection that was last checked against its card
+let aimedAt = "null"; // the target that is painted
 let editsPending = false;
 const layers = {};
 const keys = {};
@@ -28,7 +29,7 @@ export const projection = () => view;
 
 export function startMap(map) {
   leaflet = map;
-  for (const name of ["roads", "plan"]) {
+  for (const name of ["roads", "plan", "target"]) {
     // An overlay scales its element during a zoom, so the picture stays put until it is repainted.
     layers[name] = L.svgOverlay(document.createElement("canvas"), [[0, 0], [0, 0]]).addTo(map);
   }
@@ -111,6 +112,7 @@ function paintAll() {
   const bounds = L.latLngBounds(leaflet.containerPointToLatLng([0, 0]), leaflet.containerPointToLatLng(view.size));
   for (const layer of Object.values(layers)) layer.setBounds(bounds);
   paintRoads(canvasOf("roads"), view);
+  showTarget(null);
   repaint();
 }
 
@@ -119,6 +121,13 @@ function repaint() {
   paintPlan(canvasOf("plan"), view);
   drawLegend();
   performance.mark("map painted");
+}
+
+export function showTarget(target) {
+  if (!view || aimedAt === JSON.stringify(target)) return;
+  aimedAt = JSON.stringify(target);
+  const context = canvasOf("target");
+  if (target) paintTarget(context, view, target);
 }
 
 function boundsOf([left, top, right, bottom]) {
@@ -189,6 +198,16 @@ export function pointOf(id) {
   const { network, marks } = scene;
   const site = marks.kind === "cell" ? id : network[marks.kind === "link" ? "linkIndex" : "nodeIndex"].get(id);
   const [x, y] = marks.kind === "link" ? view.onLink(site) : view.site(site);
+  return onPage({ x, y });
+}
+
+// Where on the page this sensor's symbol is painted.
+export function dotOf(id) {
+  const site = siteOf({ kind: scene.marks.kind, site: id });
+  return onPage(view.symbols.findLast((symbol) => symbol.site === site));
+}
+
+function onPage({ x, y }) {
   const { left, top } = leaflet.getContainer().getBoundingClientRect();
   return { x: left + x, y: top + y };
 }

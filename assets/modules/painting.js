@@ -1,6 +1,6 @@
 // Paints two canvases: the roads, which change only with the view, and all that stands on them.
 import { choices } from "./choices.js";
-import { linksNamed, scene } from "./scene.js";
+import { linksNamed, scene, siteOf } from "./scene.js";
 import * as symbols from "./symbols.js";
 
 const { COLOURS, stroke, trace } = symbols;
@@ -101,6 +101,22 @@ function paintSelection(context, view) {
   else symbols.ring(context, ...view.site(site).slice(0, 2), 12, COLOURS.ink);
 }
 
+// What a click would take: the whole link, and a ring round the symbol or the site.
+export function paintTarget(context, view, { site, x, y, radius }) {
+  if (scene.marks.kind === "link") {
+    context.globalAlpha = 0.55;
+    strokeLinks(context, view, [site], COLOURS.ink, (link) => view.width(link) + 3);
+    context.globalAlpha = 1;
+  }
+  if (!radius) return;
+  context.beginPath();
+  context.arc(x, y, radius + 1, 0, 2 * Math.PI);
+  context.globalCompositeOperation = "destination-out";
+  context.fill();
+  context.globalCompositeOperation = "source-over";
+  symbols.ring(context, x, y, radius + 4, COLOURS.ink);
+}
+
 function paintZones(context, view) {
   const inView = ([x, y]) => x > 0 && y > 0 && x < view.size.x && y < view.size.y;
   if (scene.marks.kind === "node" && scene.network.usualSpan * view.scale > 15) {
@@ -117,8 +133,10 @@ function paintSites(context, view) {
   const { layout, marks, network } = scene;
   const rules = [...marks.bySite].filter(([, rule]) => !rule.byClass);
   const small = rules.length > MOST_CROSSES ? 0.6 : 1;
+  view.symbols = [];
   for (const [site, { mark, type }] of rules) {
     const [x, y] = view.site(site);
+    view.symbols.push({ site, x, y, radius: mark === "fixed" ? view.radius + 2.5 : view.radius * small });
     if (mark === "fixed") symbols.fixed(context, x, y, view.radius);
     if (mark === "existing") symbols.sensor(context, x, y, view.radius, { shape: marks.symbols[type], status: mark });
   }
@@ -130,6 +148,7 @@ function paintSites(context, view) {
     const [x, y] = each.kind === "cell" ? view.onCorridor(each.site)
       : each.kind === "node" ? view.site(site, "node") : view.onLink(site, ALONG[each.end] ?? 0.5, radius * 0.55);
     symbols.sensor(context, x, y, each.kind === "link" ? radius : 7, { ...each, shape: marks.symbols[each.type] });
+    if (each.kind === marks.kind) view.symbols.push({ site: siteOf(each), x, y, radius: each.kind === "link" ? radius : 7 });
   }
   for (const [site, { mark }] of rules) {
     if (mark === "forbidden") symbols.forbidden(context, ...view.site(site).slice(0, 2), view.radius * 0.8 * small);

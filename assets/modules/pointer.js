@@ -1,7 +1,7 @@
 // What the mouse does on the map: hover, click, and drag a box.
 import { choices, choose } from "./choices.js";
 import { byId, on, whole } from "./dom.js";
-import { highlight, projection } from "./map.js";
+import { highlight, projection, showTarget } from "./map.js";
 import { markSites, selectSite } from "./marking.js";
 import { scene, siteName } from "./scene.js";
 import { send } from "./session.js";
@@ -10,6 +10,7 @@ const PROMPTS = {
   stretch: ["Click the stretch's first link", "Now click its last link"],
   corridor: ["Click the corridor's upstream end", "Now click its downstream end"],
 };
+const VERBS = { fixed: "Fix", forbidden: "Forbid", existing: "Mark" };
 const LEAST_BOX_PX = 5;
 
 let firstClick = null;
@@ -19,7 +20,10 @@ export function listenToPointer(leaflet) {
   leaflet.doubleClickZoom.disable(); // two quick clicks on a link mark it and free it
   leaflet.on("click", click);
   leaflet.on("mousemove", hover);
-  leaflet.on("mouseout movestart", () => byId("tooltip").replaceChildren());
+  leaflet.on("mouseout movestart", () => {
+    byId("tooltip").replaceChildren();
+    showTarget(null);
+  });
   leaflet.getContainer().addEventListener("pointerdown", (event) => beginBox(leaflet, event), true);
   on("chosen", (changes) => {
     if ("tool" in changes) firstClick = null;
@@ -36,10 +40,17 @@ function showTool() {
   byId("map-area").classList.toggle("aiming", boxing || tool !== "inspect");
 }
 
-function click({ containerPoint: { x, y }, latlng }) {
+function hasToolsMark(site) {
+  const rule = scene.marks.bySite.get(site);
+  return rule?.mark === choices.tool && !rule.byClass;
+}
+
+const targetAt = ({ x, y }) => projection()?.target(x, y, hasToolsMark) ?? null;
+
+function click({ containerPoint, latlng }) {
   if (!projection() || Date.now() - boxedAt < 100) return;
   const { tool } = choices;
-  const site = projection().nearest(x, y);
+  const site = targetAt(containerPoint)?.site ?? null;
   if (tool === "inspect") {
     highlight({});
     selectSite(site);
@@ -50,6 +61,7 @@ function click({ containerPoint: { x, y }, latlng }) {
     twoClicks(site, (sites) => ({ do: "add_stretch", sites }));
     highlight({ links: firstClick === null ? [] : [scene.network.ids[site]] });
   } else if (site !== null) markSites([site], tool, true);
+  hover({ containerPoint, originalEvent: {} });
 }
 
 function twoClicks(place, actionOf) {
@@ -62,12 +74,15 @@ function twoClicks(place, actionOf) {
 }
 
 function hover({ containerPoint: { x, y }, originalEvent }) {
-  const site = originalEvent.buttons ? null : (projection()?.nearest(x, y) ?? null);
+  const target = originalEvent.buttons ? null : targetAt({ x, y });
+  const site = target?.site ?? null;
+  showTarget(target);
   const tooltip = byId("tooltip");
   byId("map-area").classList.toggle("over", site !== null);
   if (site === null) return tooltip.replaceChildren();
   const flow = scene.marks.kind === "link" ? scene.traffic.flows?.[site] : undefined;
-  const parts = [siteName(site), flow === undefined ? null : `flow ${whole(flow)}`, scene.marks.bySite.get(site)?.mark];
+  const verb = hasToolsMark(site) ? "Free" : VERBS[choices.tool];
+  const parts = [verb ? `${verb}: ${siteName(site)}` : siteName(site), flow === undefined ? null : `flow ${whole(flow)}`, scene.marks.bySite.get(site)?.mark];
   tooltip.textContent = parts.filter(Boolean).join(" · ");
   tooltip.style.translate = `${Math.min(x + 14, projection().size.x - tooltip.offsetWidth - 8)}px ${y + 16}px`;
 }

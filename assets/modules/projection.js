@@ -1,5 +1,6 @@
 // Where things are on the screen at one zoom: each link's line, offset to its driving side.
 import { scene } from "./scene.js";
+import { symbolAt } from "./targets.js";
 
 const MARGIN_PX = 24;
 const FEW_LINKS = 1000;
@@ -16,6 +17,7 @@ export class Projection {
     this.boldness = clamp(Math.sqrt(usual / 40), few ? 0.65 : 0.3, 1.2);
     this.radius = clamp(Math.sqrt(usual) * 0.78, 3.8, 7);
     this.side = scene.marks?.side === "left" ? -1 : 1;
+    this.symbols = []; // as the plan was last painted
   }
 
   point(world, at = 0) {
@@ -93,6 +95,15 @@ export class Projection {
     return [...(kind === "node" ? scene.network.nodeIds : cells).keys()];
   }
 
+  // What a click here takes. A symbol wins over any road that lies nearer.
+  target(x, y, done) {
+    const symbol = symbolAt(this.symbols, x, y, done);
+    const site = symbol ? null : this.nearest(x, y);
+    if (site === null) return symbol;
+    const [siteX, siteY] = this.site(site);
+    return { site, x: siteX, y: siteY, radius: scene.marks.kind === "link" ? 0 : 7 };
+  }
+
   // The nearest site, not the topmost. Cells may be far apart, so the whole road reaches one.
   nearest(x, y) {
     const kind = scene.marks.kind;
@@ -105,10 +116,9 @@ export class Projection {
   }
 
   inBox(left, top, right, bottom) {
-    return this.candidates(left, top, right, bottom).filter((site) => {
-      const [x, y] = this.site(site);
-      return x >= left && x <= right && y >= top && y <= bottom;
-    });
+    const inside = ([x, y]) => x >= left && x <= right && y >= top && y <= bottom;
+    const drawn = this.symbols.filter(({ x, y }) => inside([x, y])).map(({ site }) => site);
+    return [...new Set([...drawn, ...this.candidates(left, top, right, bottom).filter((site) => inside(this.site(site)))])];
   }
 }
 

@@ -64,7 +64,9 @@ export async function sendNow(action, typed = false) {
   const revision = session.state.revision;
   const state = await post(studyPath(), action);
   accept(state, typed && state.revision <= revision + 1);
+  if (state.understood?.text) say(state.understood.text, { level: "info" });
   if (state.job) wake();
+  return state;
 }
 
 export async function openSession(study) {

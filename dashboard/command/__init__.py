@@ -2,10 +2,12 @@
 
 import importlib
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from dashboard.signals import ending_signals
 from networks.errors import InputError
 from networks.progress import Stopped
 
@@ -37,8 +39,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Always ends in SystemExit."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a legacy code page must not end a run at its last line
-            stream.reconfigure(errors="replace")
+        if hasattr(stream, "reconfigure"):
+            # Windows would write a pipe or a file in a code page that lacks most street names.
+            legacy = os.name == "nt" and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if legacy else None, errors="replace")
+    handlers = {ending: signal.getsignal(ending) for ending in ending_signals()}
     try:
         _run(arguments)
     except InputError as error:
@@ -53,6 +58,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if os.environ.get("SENSORPLAN_DEBUG"):
             logging.exception("The command failed")
         _leave(f"Error: {described(error)}", 1)
+    finally:
+        for ending, handler in handlers.items():
+            if signal.getsignal(ending) != handler:
+                signal.signal(ending, handler)
     raise SystemExit(0)
 
 

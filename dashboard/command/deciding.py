@@ -9,7 +9,8 @@ import typer
 
 from dashboard.command import answers, options
 from dashboard.command.analysing import ON_A_LAYOUT, analyse, analyse_layout
-from dashboard.command.loading import Loaded, numbers_in
+from dashboard.command.loading import Loaded
+from dashboard.command.numbers import numbers_in, parser_of
 from dashboard.command.options import (
     AnalysisOutput,
     AsJson,
@@ -19,6 +20,8 @@ from dashboard.command.options import (
     with_options,
 )
 from dashboard.command.solving import load_question
+from dashboard.fields import quantity_of
+from networks.dataset import RouteOptions
 from networks.errors import InputError, counted, listed
 from networks.progress import Stopped
 from networks.validation import validated
@@ -28,13 +31,16 @@ from sensorplan.case import Case
 from sensorplan.comparing import difference, side_by_side
 from sensorplan.evaluating import evaluate_layout
 from sensorplan.loading import LAYOUT
-from sensorplan.options import parts_of
+from sensorplan.options import MODEL_FIELDS, parts_of
 from sensorplan.picking import point_result
 from sensorplan.results import Result
 from sensorplan.running import run_plan
 from sensorplan.sensitivity import Sweep, Tried, summarise, trials_of
 from sensorplan.sheets import check_sheet_name
 from sensorplan.tracking import Tracker
+from sensorplan.typed_numbers import Quantity
+
+RATE, SEEDS = parser_of(Quantity("--rate", "share")), parser_of(Quantity("--seeds", "whole"))
 
 
 @with_options(*ON_A_LAYOUT)
@@ -42,7 +48,8 @@ def failures(
     source: Source = None,
     layout: LayoutFile = None,
     rate: Annotated[
-        float, typer.Option(metavar="X", help="The share of the time that a sensor is down.")
+        float,
+        typer.Option(parser=RATE, metavar="X", help="The share of the time that a sensor is down."),
     ] = 0.1,
     output: AnalysisOutput = None,
     as_json: AsJson = False,
@@ -66,9 +73,7 @@ def phases(
     **given: Any,
 ) -> None:
     """The order gives the most early. Unspent money is carried over."""
-    if re.search(r"(\d,0|(?<![\d.])[1-9]\d?,\d)\d\d(?!\d)", budgets):
-        raise InputError(f"--budgets {budgets}: a comma parts the years, so write 10,000 as 10000.")
-    yearly = numbers_in(budgets, "--budgets")
+    yearly = numbers_in(budgets, Quantity("--budgets", "money"))
 
     def work(case: Case, result: Result, tracker: Tracker) -> Analysis:
         return analyses.phases(case, result, yearly, tracker)
@@ -84,13 +89,15 @@ def sensitivity(
         typer.Option(metavar="SETTING", help="Such as max-routes, selection, mutation or solver."),
     ] = None,
     values: Annotated[str, typer.Option(metavar="A,B", help="The values to try.")] = "",
-    seeds: Annotated[int, typer.Option(metavar="N", help="Runs of a randomised solver.")] = 10,
+    seeds: Annotated[
+        int, typer.Option(parser=SEEDS, metavar="N", help="Runs of a randomised solver.")
+    ] = 10,
     output: AnalysisOutput = None,
     as_json: AsJson = False,
     **given: Any,
 ) -> None:
     """The time limit is for each run. A one-way ANOVA tests whether the groups differ."""
-    sweep = validated(Sweep, {"vary": vary, "values": parts_of(values), "seeds": seeds})
+    sweep = validated(Sweep, {"vary": vary, "values": _values_of(vary, values), "seeds": seeds})
 
     def work(loaded: Loaded, tracker: Tracker) -> Analysis:
         trials = trials_of(loaded.plan, sweep)
@@ -107,6 +114,14 @@ def sensitivity(
         return summarise(loaded.plan, sweep, trials, tried)
 
     analyse(work, source, given, output, as_json, opening=load_question)
+
+
+def _values_of(setting: str | None, text: str) -> list[str]:
+    field = (RouteOptions.model_fields | MODEL_FIELDS).get((setting or "").replace("-", "_"))
+    quantity = field and quantity_of(field, "--values")
+    if quantity is None or re.fullmatch(r"[\d.eE+\- ]*(,[\d.eE+\- ]*)+|[\d.]*", text):
+        return parts_of(text)
+    return [f"{value:.15g}" for value in numbers_in(text, quantity)]
 
 
 @with_options(*ON_A_LAYOUT)

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
@@ -9,11 +10,13 @@ import typer
 from pydantic.fields import FieldInfo
 
 from dashboard.command.invoking import MODEL_PANEL, READING_PANEL
-from dashboard.fields import extra_of, value_type
+from dashboard.command.numbers import parser_of
+from dashboard.fields import extra_of, quantity_of, value_type
 from networks.bundled import BUNDLED
 from networks.dataset import ReadOptions, RouteOptions
 from networks.errors import listed
 from sensorplan.options import CLEARABLE, MODEL_FIELDS
+from sensorplan.typed_numbers import Quantity
 from solvers.catalogue import MODELS
 
 Option = inspect.Parameter
@@ -74,9 +77,13 @@ def with_options(*groups: Iterable[Option]) -> Callable[[F], F]:
 
 
 def _option(panel: str, name: str, kind: Any, metavar: str | None, help: str) -> Option:
-    flag = name.replace("_", "-")
+    """`kind` is a type or, for a number, its Quantity."""
+    flag, parser = name.replace("_", "-"), None
+    if isinstance(kind, Quantity):
+        kind, parser = float, parser_of(replace(kind, title=f"--{flag}"))
     info = typer.Option(
         f"--{flag}/--no-{flag}" if kind is bool else f"--{flag}",
+        parser=parser,
         metavar=metavar,
         help=help,
         rich_help_panel=panel,
@@ -104,7 +111,7 @@ def _of_field(panel: str, name: str, field: FieldInfo) -> Option:
         and field.default != ""
     ):
         text += f" Default: {field.default}."
-    return _option(panel, name, kind, metavar, text)
+    return _option(panel, name, quantity_of(field) or kind, metavar, text)
 
 
 INPUT = [
@@ -129,8 +136,13 @@ RULES = [
         ("add_type", list[str], "TYPE=PRICE:CAN", "Your own type, such as radar=900:count,speed."),
         ("link_costs", Path, "FILE", "link_id,cost and, optionally, type: the whole price there."),
         ("class_cost", list[str], "CLASS=PRICE", "The whole price on a road class. Repeatable."),
-        ("budget", float, "X", "The most to spend."),
-        ("max_sensors", int, "N", "The most sensors to buy. Existing ones do not count."),
+        ("budget", Quantity("", "money"), "X", "The most to spend."),
+        (
+            "max_sensors",
+            Quantity("", "whole"),
+            "N",
+            "The most sensors to buy. Existing ones do not count.",
+        ),
     ),
     *_group(
         "Rules",
@@ -166,8 +178,8 @@ SCORING = [
             "NAME",
             "Such as screen-line or flow-capture. `sensorplan models` lists all.",
         ),
-        ("time_limit", float, "SECONDS", "Default: 30."),
-        ("seed", int, "N", "The same seed gives the same answer. Default: 0."),
+        ("time_limit", Quantity("", unit="s"), "SECONDS", "Default: 30."),
+        ("seed", Quantity("", "whole"), "N", "The same seed gives the same answer. Default: 0."),
     ),
     *(
         _of_field(_panel_of(name), name, MODEL_FIELDS[name])

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from dashboard.command import terminal
+from dashboard.command import terminal, writing
 from dashboard.command.options import AsJson
 from dashboard.command.writing import check_destination, is_study
 from dashboard.outputs import write_output
@@ -16,7 +16,7 @@ from sensorplan.picking import point_result
 from sensorplan.saving import check_replaceable, locked
 from sensorplan.sheets import Sheet
 from sensorplan.study import Study
-from sensorplan.studyfile import read_study_file, write_study_file
+from sensorplan.studyfile import write_study_file
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A .sensorplan file.")]
 
@@ -32,7 +32,7 @@ def runs(
 ) -> None:
     """A run is given by its name or its number."""
     with locked(path):
-        whole = read_study_file(path)
+        whole = writing.read_study(path)
         study = _edited(whole.study, rename, restore, delete)
         if study != whole.study:
             write_study_file(replace(whole, study=study), path)
@@ -84,7 +84,7 @@ def export(
     ] = None,
 ) -> None:
     """Nothing is solved again."""
-    whole = read_study_file(path)
+    whole = writing.read_study(path)
     study = whole.study
     chosen = study.run_called(run) if run else study.shown_run or study.run_called("1")
     if not outputs:

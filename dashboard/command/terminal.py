@@ -1,10 +1,14 @@
 """What commands print: progress on standard error, answers on standard output."""
 
 import json
+import os
+import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import wait
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from rich import box
@@ -13,6 +17,7 @@ from rich.table import Table
 from rich.text import Text
 
 from dashboard.command import printable
+from dashboard.signals import ending_signals
 from sensorplan.results import plain
 from sensorplan.running import in_thread
 from sensorplan.sheets import Sheet
@@ -27,19 +32,20 @@ MOST_ROWS = 40
 
 
 def with_progress(work: Callable[[Tracker], T]) -> T:
-    """Ctrl-C stops the work and keeps its best. A second Ctrl-C gives up at once."""
+    """Ctrl-C, or a request to end, stops the work and keeps its best. A second Ctrl-C gives up."""
     tracker, console = Tracker(), Console(stderr=True)
+    _stop_on_ending_signals(tracker)
     future = in_thread(lambda: work(tracker))
-    shown, since = "", time.monotonic()
+    shown, since, width = "", time.monotonic(), console.width - 1
     try:
         while not future.done():
             try:
                 wait([future], 0.1)
                 status, waited = tracker.status, time.monotonic() - since
                 if console.is_terminal:
-                    print(f"\r\x1b[K{_line(status)[: console.width - 1]}", end="", file=sys.stderr)
+                    _show_progress(f"\r{_line(status)[:width]:{width}}")
                 elif waited > (REPEAT_SECONDS if status.stage == shown else QUIET_SECONDS):
-                    print(f"{tracker.seconds:5.1f} s  {_line(status)}", file=sys.stderr)
+                    _show_progress(f"{tracker.seconds:5.1f} s  {_line(status)}\n")
                     shown, since = status.stage, time.monotonic()
             except KeyboardInterrupt:
                 if tracker.stop.is_set():
@@ -47,8 +53,27 @@ def with_progress(work: Callable[[Tracker], T]) -> T:
                 tracker.stop.set()
     finally:
         if console.is_terminal:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            _show_progress(f"\r{'':{width}}\r")  # old Windows consoles know no escape codes
     return future.result()
+
+
+def _show_progress(text: str) -> None:
+    with suppress(OSError):  # the terminal has been closed
+        print(text, end="", file=sys.stderr, flush=True)
+
+
+def _stop_on_ending_signals(tracker: Tracker) -> None:
+    """They stay caught until the command ends, so that its files are still written."""
+    terminals = [descriptor for descriptor in (1, 2) if os.isatty(descriptor)]
+
+    def stop(number: int, _: object) -> None:
+        tracker.stop.set()
+        for descriptor in terminals if number == getattr(signal, "SIGHUP", None) else ():
+            os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
+
+    if threading.current_thread() is threading.main_thread():
+        for ending in ending_signals():
+            signal.signal(ending, stop)
 
 
 def _line(status: Status) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 import typer
 
+from dashboard.command import printable
 from networks.errors import InputError
 from networks.formats.sorting import files_in, sort_files, with_companions
 from sensorplan import saving
@@ -15,12 +16,23 @@ from sensorplan.exporting import check_export
 from sensorplan.loading import Loaded
 from sensorplan.results import Result
 from sensorplan.storage import check_writable
-from sensorplan.studyfile import SUFFIX, write_study_file
+from sensorplan.studyfile import SUFFIX, WholeStudy, read_study_file, write_study_file
 from solvers.catalogue import model_named
 
 
 def is_study(path: Path) -> bool:
     return path.suffix.lower() == SUFFIX
+
+
+def read_study(path: Path) -> WholeStudy:
+    whole = read_study_file(path)
+    _warn_of_losses(whole, path)
+    return whole
+
+
+def _warn_of_losses(whole: WholeStudy, path: Path) -> None:
+    for loss in whole.losses:
+        typer.echo(printable(f"Warning: {path.name}: {loss}"), err=True)
 
 
 def check_outputs(
@@ -82,6 +94,7 @@ def write_outputs(
         if is_study(path):
             with saving.locked(path):
                 if held := saving.study_to_extend(path, loaded.dataset):
+                    _warn_of_losses(held, path)
                     whole = saving.extended(held, whole, run, named=name is not None)
                     run = whole.study.runs[-1]
                 write_study_file(whole, path)

@@ -14,6 +14,7 @@ from dash import html
 from pydantic.fields import FieldInfo
 
 from dashboard.fields import extra_of, value_type
+from dashboard.server.quantities import quantity_at
 
 Component = Any
 Choices = Mapping[str, Any]
@@ -25,20 +26,16 @@ def _wired(kind: str, field: str, value: Any) -> dict[str, Any]:
     return {"id": identity, "size": "xs", "data-field": field}
 
 
-def number(field: str, value: float | None, label: str | None, **more: Any) -> Component:
-    shown = "" if value is None else value
-    return dmc.NumberInput(
-        **_wired("value", field, shown),
-        value=shown,
-        label=label,
-        debounce=True,
-        hideControls=True,
-        **more,
-    )
+def number(field: str, value: float | str | None, label: str | None, **more: Any) -> Component:
+    """Plain text, which the server reads: the browser would drop what it does not understand."""
+    quantity = quantity_at(field)
+    assert quantity is not None, field
+    shown = quantity.shown(value) if isinstance(value, int | float) else value
+    return text(field, shown, label, autoComplete="off", **more)
 
 
-def dollars(field: str, value: float | None, label: str | None, **more: Any) -> Component:
-    return number(field, value, label, leftSection="$", thousandSeparator=",", **more)
+def dollars(field: str, value: float | str | None, label: str | None, **more: Any) -> Component:
+    return number(field, value, label, leftSection="$", **more)
 
 
 def text(field: str, value: str | None, label: str | None, **more: Any) -> Component:
@@ -94,7 +91,7 @@ def of_field(path: str, field: FieldInfo, value: Any) -> Component:
     if kind in (int, float):
         # An emptied field goes back to its default, which then shows through.
         unset = "Not set" if field.default is None else f"{field.default:g}"
-        return number(path, value, label, allowDecimal=kind is float, placeholder=unset, **help)
+        return number(path, value, label, placeholder=unset, **help)
     return text(path, value, label, **help)
 
 

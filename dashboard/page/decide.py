@@ -73,7 +73,7 @@ def _phases(run: Run, choices: Choices) -> list[Component]:
     return [
         hint("The order of installation that gives the most early. Unspent money is carried over."),
         controls.text(
-            "local.budgets", budgets, "Each year's budget", placeholder="10,000  10,000  15,000"
+            "local.budgets", budgets, "Each year's budget", placeholder="10,000; 10,000; 15k"
         ),
         button("Plan the phases", starts("analyse", ["budgets"], what="phases", run=run.id)),
     ]
@@ -84,7 +84,7 @@ def _sensitivity(run: Run, choices: Choices) -> list[Component]:
     vary = local(choices, "vary")
     fields = [
         controls.text("local.values", local(choices, "values"), "Its values", placeholder="1 3 7"),
-        controls.number("local.seeds", local(choices, "seeds", 10), "Seeds", allowDecimal=False),
+        controls.number("local.seeds", local(choices, "seeds", 10), "Seeds"),
     ]
     return [
         controls.select("local.vary", vary if vary in settings else "", "Vary", settings),

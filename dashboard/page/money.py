@@ -37,11 +37,7 @@ def budget(view: View, choices: Choices) -> Component:
     limits = [
         controls.dollars("rules.budget", rules.budget, "Budget", placeholder="No limit"),
         controls.number(
-            "rules.max_sensors",
-            rules.max_sensors,
-            "Most new sensors",
-            placeholder="No limit",
-            allowDecimal=False,
+            "rules.max_sensors", rules.max_sensors, "Most new sensors", placeholder="No limit"
         ),
     ]
     types = _types(view, bought_types(view.model, rules), choices)

@@ -27,9 +27,7 @@ def panel(view: View, choices: Choices) -> Component:
     if model.budgeted and not model.own_front:
         parts.append(controls.check("plan.front", plan.front, "Also draw what smaller budgets buy"))
     tuning = [
-        controls.number(
-            "plan.seed", plan.seed, "Seed", allowDecimal=False, placeholder=str(usual.seed)
-        ),
+        controls.number("plan.seed", plan.seed, "Seed", placeholder=str(usual.seed)),
         *parameters(
             view,
             lambda extra: extra["tuning"] and plan.solver in (extra["solvers"] or [plan.solver]),

@@ -1,6 +1,5 @@
 """What the page can do to a study. The browser sends them one at a time, in order."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, Literal
@@ -9,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
 from dashboard.questions import question_named
 from dashboard.server.mapdata import place_at, sites_of
+from dashboard.server.quantities import TypedNumbers, quantity_at
 from dashboard.server.view import View, zones_and_demand
 from networks.dataset import ReadOptions, RouteOptions
 from networks.errors import InputError
@@ -21,10 +21,9 @@ from sensorplan.plan import Plan
 from sensorplan.sensitivity import Sweep
 from sensorplan.stretches import stretch_between
 from sensorplan.study import Study
+from sensorplan.typed_numbers import Quantity
 from sensorplan.workspace import Workspace
 from solvers.posing import bought_types, type_named
-
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 
 
 class Action(BaseModel):
@@ -44,11 +43,13 @@ class Action(BaseModel):
     task: Mapping[str, Any] = {}
 
 
-def act(workspace: Workspace, study_id: str, sent: Mapping[str, Any]) -> Study:
+def act(
+    workspace: Workspace, study_id: str, sent: Mapping[str, Any], user: str, typed: TypedNumbers
+) -> Study:
     """An action that is refused changes nothing."""
-    action = validated(Action, sent)
+    action = _with_numbers(validated(Action, sent), typed)
     if action.do == "start":
-        return lifecycle.start(workspace, study_id, _task_of(action.task))
+        return lifecycle.start(workspace, study_id, _task_of(action.task, typed), user)
     if action.do == "stop":
         lifecycle.stop(workspace, workspace.study(study_id))
         return workspace.study(study_id)
@@ -66,16 +67,32 @@ def act(workspace: Workspace, study_id: str, sent: Mapping[str, Any]) -> Study:
     return workspace.update(study_id, edit)
 
 
-def _task_of(sent: Mapping[str, Any]) -> Task:
-    values = {name: value for name, value in sent.items() if value not in (None, "")}
+def _with_numbers(action: Action, typed: TypedNumbers) -> Action:
+    value = action.value
+    if action.do == "set":
+        value = typed.read(action.field, value)
+    elif action.do == "add_type" and isinstance(value, dict):
+        value = value | {"price": typed.read("local.type_price", value.get("price"))}
+    return action.model_copy(update={"value": value})
+
+
+def _task_of(sent: Mapping[str, Any], typed: TypedNumbers) -> Task:
+    def given(fields: Mapping[str, Any], start: str) -> dict[str, Any]:
+        read = {
+            name: value if name == "budgets" else typed.read(start + name, value)
+            for name, value in fields.items()
+        }
+        return {name: value for name, value in read.items() if value not in (None, "")}
+
+    values = given(sent, "local.")
     if isinstance(options := values.get("options"), dict):
-        given = {name: value for name, value in options.items() if value not in (None, "")}
-        values["options"] = validated(ReadOptions, given)
+        values["options"] = validated(ReadOptions, given(options, "local.read_"))
     if values.get("kind") == "sweep":
         sweep = {name: values.pop(name) for name in ("vary", "values", "seeds") if name in values}
-        values["sweep"] = validated(Sweep, sweep | {"values": _split(sweep.get("values", ""))})
-    if "budgets" in values:
-        values["budgets"] = _split(values["budgets"])
+        tried = _swept_values(str(sweep.get("vary")), str(sweep.get("values", "")), typed)
+        values["sweep"] = validated(Sweep, sweep | {"values": tried})
+    if "budgets" in values and (yearly := quantity_at("local.budgets")):
+        values["budgets"] = typed.read_several(yearly, str(values["budgets"]))
     if isinstance(values.get("percent"), int | float):
         values["rate"] = max(-1, min(values.pop("percent"), 101)) / 100  # no overflow
     try:
@@ -86,11 +103,12 @@ def _task_of(sent: Mapping[str, Any]) -> Task:
         raise InputError(f"Check the {name[0]}. {first['msg']}.") from None
 
 
-def _split(text: Any) -> list[str]:
-    """A comma parts two values, except between the thousands of one: 10,000 is one value."""
-    words = (word.strip(",") for word in str(text).replace(";", " ").replace("$", " ").split())
-    parted = (word.replace(",", "" if _THOUSANDS.fullmatch(word) else " ") for word in words)
-    return " ".join(parted).split()
+def _swept_values(setting: str, text: str, typed: TypedNumbers) -> list[str]:
+    name = setting.replace("-", "_")
+    quantity = quantity_at(f"routing.{name}") or quantity_at(f"params.{name}")
+    if quantity is None:
+        return Quantity("Its values").parts(text)
+    return [f"{value:.15g}" for value in typed.read_several(quantity, text)]
 
 
 def _set(view: View, action: Action) -> Study:

@@ -17,6 +17,7 @@ from dashboard.phrasing import for_page
 from dashboard.server import mapdata
 from dashboard.server.actions import act
 from dashboard.server.guard import owner
+from dashboard.server.quantities import TypedNumbers
 from dashboard.server.site import current_site
 from dashboard.server.state import state_of
 from dashboard.server.view import View
@@ -78,7 +79,7 @@ def _view(study_id: str) -> View:
 @api.get("/health")
 def health() -> Response:
     site = current_site()
-    checks = {"disk": not lifecycle.disk_is_full(site.workspace)}
+    checks = {"disk": lifecycle.can_be_written(site.workspace)}
     if site.broker:
         checks["broker"] = site.broker.answers()
     well = all(checks.values())
@@ -133,8 +134,10 @@ def state(study_id: str) -> Response:
 
 @api.post("/api/studies/<study_id>")
 def action(study_id: str) -> Response:
-    workspace = current_site().workspace
-    return _json(state_of(View(workspace, act(workspace, study_id, _sent()))))
+    workspace, typed = current_site().workspace, TypedNumbers()
+    workspace.mended(study_id)
+    study = act(workspace, study_id, _sent(), owner(), typed)
+    return _json(state_of(View(workspace, study)) | {"understood": typed.understood})
 
 
 @api.delete("/api/studies/<study_id>")

@@ -2,8 +2,10 @@
 
 import errno
 import logging
+import mimetypes
 import os
 import signal
+import socket
 import threading
 import time
 from collections.abc import Callable, Iterable
@@ -25,6 +27,7 @@ from dashboard.server.job_callback import register_job_callback
 from dashboard.server.managers import LocalManager, SharedManager
 from dashboard.server.runners import running_jobs
 from dashboard.server.site import Site
+from dashboard.signals import ending_signals
 from networks import limits
 from networks.errors import InputError
 from networks.folders import cache_folder, shipped_folder
@@ -33,11 +36,22 @@ from sensorplan.cleaning import clean_up
 THREADS = 16
 JSON_BYTES = 20_000_000  # for every request but an upload
 CLEAN_EVERY_SECONDS = 3600
+PORT_TAKEN = (errno.EADDRINUSE, 10048, 10013)  # Windows has two numbers of its own
+# Python asks the Windows registry, where a script may be text/plain. A browser would not run it.
+MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".json": "application/json",
+}
 
 log = logging.getLogger("sensorplan.server")
 
 
 def create_app(site: Site, manager: Any) -> Dash:
+    for suffix, media_type in MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     app = Dash(
         __name__,
         title="sensorplan",
@@ -92,7 +106,7 @@ def serve(site: Site, host: str, port: int, *, warm: bool, ready: Callable[[int]
     broker = site.broker
     manager = SharedManager(broker) if broker else LocalManager(cache_folder() / "callbacks")
     server = _listening(create_app(site, manager), host, port)
-    for ending in (signal.SIGINT, signal.SIGTERM):
+    for ending in (signal.SIGINT, *ending_signals()):
         signal.signal(ending, signal.default_int_handler)
     with nullcontext() if broker else running_jobs(warm=warm):
         if broker:
@@ -107,8 +121,7 @@ def _listening(app: Dash, host: str, port: int) -> Any:
     try:
         return waitress.create_server(
             app.server,
-            host=host,
-            port=port,
+            sockets=_bound_sockets(host, port),
             threads=THREADS,
             ident="sensorplan",
             max_request_body_size=limits.UPLOAD_BYTES + 1_000_000,
@@ -117,7 +130,7 @@ def _listening(app: Dash, host: str, port: int) -> Any:
             clear_untrusted_proxy_headers=False,
         )
     except (OSError, ValueError) as error:
-        if getattr(error, "errno", None) == errno.EADDRINUSE:
+        if getattr(error, "errno", None) in PORT_TAKEN:
             raise InputError(
                 f"Port {port} is in use, perhaps by another sensorplan. "
                 f"Stop that program, or choose another port: --port {port % 65535 + 1}."
@@ -125,6 +138,21 @@ def _listening(app: Dash, host: str, port: int) -> Any:
         raise InputError(
             f"Cannot listen on {host}, port {port}. Check --host and --port."
         ) from None
+
+
+def _bound_sockets(host: str, port: int) -> list[socket.socket]:
+    """waitress would set SO_REUSEADDR, with which Windows lets two servers share a port."""
+    option = getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR)
+    name = None if host == "*" else host.strip("[]")
+    found = socket.getaddrinfo(name, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
+    sockets = []
+    for family, address in dict.fromkeys((each[0], each[4]) for each in found):
+        sockets.append(listener := socket.socket(family))
+        listener.setsockopt(socket.SOL_SOCKET, option, 1)
+        if family == socket.AF_INET6:
+            listener.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 1)
+        listener.bind(address)
+    return sockets
 
 
 def _keep_clean(site: Site) -> None:

@@ -2,15 +2,14 @@
 
 import logging
 import os
-import signal
-import sys
 import tempfile
 import threading
-from collections.abc import Callable
+
+from dashboard.server.parent import Parent
 
 
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    parent = Parent()
     from dashboard.server.logs import start_logging
     from networks.folders import data_folder
     from sensorplan.jobs.execution import execute
@@ -19,11 +18,11 @@ def main() -> None:
     from sensorplan.workspace import Workspace
 
     start_logging()
-    if not (request := sys.stdin.buffer.readline().decode()):
+    if not (request := parent.ask_for_order()):
         return
     role, job_id = request.split()
     job, orphaned = Job(Workspace(data_folder()), job_id), threading.Event()
-    threading.Thread(target=when_parent_goes, args=(orphaned.set,), daemon=True).start()
+    parent.when_gone(orphaned.set)
     tempfile.tempdir = str(job.folder)  # so that what a killed job unpacked is cleaned up with it
     # It leaves by _exit, as a solver that ignored its deadline may still be running in a thread.
     try:
@@ -32,12 +31,6 @@ def main() -> None:
         logging.getLogger("sensorplan.jobs").error("job %s failed", job.id, exc_info=error)
         os._exit(1)
     os._exit(0)
-
-
-def when_parent_goes(react: Callable[[], object]) -> None:
-    while os.read(0, 1024):
-        pass
-    react()
 
 
 if __name__ == "__main__":

@@ -1,11 +1,9 @@
 """Compiles every search in the background, so that the first large run does not wait for it."""
 
 import os
-import signal
-import threading
 import time
 
-from dashboard.server.runner import when_parent_goes
+from dashboard.server.parent import Parent
 
 HEAD_START_SECONDS = 5  # for the page to load, and a first small run to answer
 
@@ -20,8 +18,7 @@ def warm_up() -> None:
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=when_parent_goes, args=(lambda: os._exit(0),), daemon=True).start()
+    Parent().when_gone(lambda: os._exit(0))
     if hasattr(os, "nice"):
         os.nice(19)
     time.sleep(HEAD_START_SECONDS)

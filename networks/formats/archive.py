@@ -144,7 +144,7 @@ def read_dataset(folder: Path) -> Dataset:
     except (ValueError, OverflowError, csv.Error) as error:
         reason = str(error)[:100]
     raise InputError(
-        f"The study's data is damaged: {reason}. Open another copy, or load the network again."
+        f"The study's data is damaged: {reason}. Open a saved copy, or the network's files again."
     )
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from networks import limits
 from networks.formats.cells import guarded, unguarded
 from networks.formats.grids import LONGEST_CELL
+from networks.formats.unpacking import count_in
 
 Column = NDArray[Any] | Sequence[str]
 Columns = dict[str, Any]
@@ -38,7 +39,10 @@ def _cells(column: Column) -> list[Any]:
 
 def read_columns(path: Path, checksum: int, kinds: Mapping[str, type]) -> Columns:
     """Tuples for `str` columns, arrays for the rest. Raises ValueError if anything is amiss."""
-    if path.stat().st_size > limits.UNPACKED_BYTES:
+    with path.open("rb") as file:
+        (lines,) = count_in(file, b"\n")
+    most = limits.ROUTES if str in kinds.values() else limits.STORED_ROWS
+    if path.stat().st_size > limits.UNPACKED_BYTES or lines - 1 > most:
         raise ValueError(f"{path.name} is too large")
     content = path.read_bytes()
     header, _, body = content.partition(b"\r\n")

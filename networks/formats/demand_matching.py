@@ -25,9 +25,9 @@ def match_demand(
     network: Network, entries: Demand, name: str
 ) -> tuple[Network, Demand, list[Note]]:
     """The demand is on the network's zones, each pair once. The network may have gained zones."""
-    entries = entries.take(np.flatnonzero(entries.trips > 0))
+    entries = entries.take(np.flatnonzero(entries.trips >= limits.LEAST_TRIPS))
     if not len(entries):
-        raise InputError(f"{name} holds no trips: all are zero or blank. Fill them in.")
+        raise InputError(f"{name} holds no trips: all are zero, tiny or blank. Fill them in.")
     if entries.trips.max() > 1e15:
         raise InputError(f"{name} has {entries.trips.max():g} trips for one pair. Correct them.")
     used = np.union1d(entries.origin, entries.destination)

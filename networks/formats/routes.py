@@ -127,6 +127,7 @@ def _route_set(
     notes = []
     if table.filled("volume"):
         volume = table.numbers("volume", minimum=0, maximum=1e15)
+        volume = np.where(volume < limits.LEAST_TRIPS, 0.0, volume)
     else:
         volume = np.full(len(table), np.nan)
         notes.append(Note("assumed", "The file has no volumes, so they are worked out."))

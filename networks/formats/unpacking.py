@@ -7,7 +7,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -120,35 +120,63 @@ def check_rows(count: int, name: str) -> None:
     limits.check_limit(count - 1, limits.ROUTES, f"rows in {name}", "Keep the rows that you need.")
 
 
+def count_in(file: IO[bytes], *marks: bytes) -> list[int]:
+    """How often each one-byte mark occurs, without holding the file."""
+    counts = [0] * len(marks)
+    while chunk := file.read(8 * CHUNK_BYTES):
+        counts = [count + chunk.count(mark) for count, mark in zip(counts, marks, strict=True)]
+    return counts
+
+
 def check_members(archive: zipfile.ZipFile, name: str) -> None:
     """The stated sizes can be trusted: zipfile reads no further than they say."""
     members = archive.infolist()
     limits.check_limit(
         len(members), limits.ARCHIVE_MEMBERS, f"files in {name}", "Zip only the network's files."
     )
+    depth = max((len(re.findall(r"[\\/]+", member.filename)) for member in members), default=0)
+    limits.check_limit(
+        depth, limits.ARCHIVE_DEPTH, f"nested folders in {name}", "Zip the files themselves."
+    )
     _check_size(sum(member.file_size for member in members), name)
     if any(member.flag_bits & 1 for member in members):
         raise InputError(f"{name} is locked with a password. Save it without one.")
 
 
-def unpack(archive: Path, folder: Path) -> list[Path]:
-    """Writes a zip's files under `folder` and returns them. Nothing there is overwritten."""
+def unpack(
+    archive: Path,
+    folder: Path,
+    *,
+    check: Callable[[zipfile.ZipFile], None] = lambda _: None,
+    dispensable: tuple[str, ...] = (),
+) -> list[Path]:
+    """Writes a zip's files under `folder` and returns them. Nothing there is overwritten.
+
+    `check` may refuse the zip first. A damaged member whose name starts with one of
+    `dispensable` is left out.
+    """
     require_file(archive)
     try:
         with zipfile.ZipFile(archive) as opened:
             check_members(opened, archive.name)
+            check(opened)
             targets = [(m, _target(m, folder, archive.name)) for m in opened.infolist()]
             wanted = [(member, target) for member, target in targets if target is not None]
             for member, target in wanted:
-                with opened.open(member) as source:
-                    _copy(source, target, archive.name)
+                try:
+                    with opened.open(member) as source:
+                        _copy(source, target, archive.name)
+                except ZIP_ERRORS:
+                    if not member.filename.startswith(dispensable):
+                        raise
+                    target.unlink(missing_ok=True)
     except InputError:
         raise
     except (*ZIP_ERRORS, ValueError):
         raise InputError(
             f"{archive.name} is damaged, cut off or not a zip file. Save or download it again."
         ) from None
-    return sorted(target for _, target in wanted)
+    return sorted(target for _, target in wanted if target.exists())
 
 
 def _target(member: zipfile.ZipInfo, folder: Path, name: str) -> Path | None:

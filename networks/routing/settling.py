@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from networks import limits
 from networks.arrays import BoolArray
 from networks.dataset import Dataset, RouteOptions
 from networks.demand import Demand
@@ -41,7 +42,8 @@ def settle(
 
     network = choosing.with_zones_only(network, chosen)
     demand = choosing.renumbered(demand, network.zones)
-    demand = demand.take(np.flatnonzero((demand.origin != demand.destination) & (demand.trips > 0)))
+    travelled = (demand.origin != demand.destination) & (demand.trips >= limits.LEAST_TRIPS)
+    demand = demand.take(np.flatnonzero(travelled))
     return network, demand.take(choosing.largest_pairs(demand, options.demand_share, notes))
 
 

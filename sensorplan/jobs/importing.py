@@ -30,17 +30,18 @@ from solvers.rules import Place, Rules
 def open_study(job: Job, task: OpenTask, tracker: Tracker) -> tuple[Edit, str]:
     workspace = job.workspace
     before = workspace.study(job.order.study)
+    owner = job.order.user or before.local.owner
     files = uploaded(workspace, task.upload) if task.upload else []
     if len(files) == 1 and is_study_file(files[0]):
         tracker.progress(f"Reading {files[0].name}")
-        study = workspace.add(read_study_file(files[0]), before.local.owner)
+        study = workspace.add(read_study_file(files[0]), owner)
     else:
         dataset, origin = _read(task, files, tracker)
         tracker.progress("Saving the study")
         # A planner's own sensor types and prices hold on any network.
         plan = Plan(model=first_question(dataset), rules=Rules(types=before.plan.rules.types))
         study = Study.of(dataset, workspace.store_dataset(dataset), origin, plan)
-        study = workspace.create(study.locally(owner=before.local.owner, upload=task.upload))
+        study = workspace.create(study.locally(owner=owner, upload=task.upload))
     job.name_opened(study.id)
     return lambda study: study, ""
 

@@ -13,7 +13,7 @@ from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import Order, SweepTask, Task
 from sensorplan.jobs.trials import summary_so_far
 from sensorplan.results import Result
-from sensorplan.storage import StorageError
+from sensorplan.storage import StorageError, check_writable
 from sensorplan.study import Notice, Run, Study
 from sensorplan.workspace import Workspace
 
@@ -30,8 +30,8 @@ log = logging.getLogger("sensorplan.jobs")
 _admitting = threading.Lock()
 
 
-def start(workspace: Workspace, study_id: str, task: Task) -> Study:
-    """Records the job. It waits until some process calls `execute` on it."""
+def start(workspace: Workspace, study_id: str, task: Task, user: str = "") -> Study:
+    """Records the job for this user. It waits until some process calls `execute` on it."""
 
     def begin(study: Study) -> Study:
         with _admitting:
@@ -43,10 +43,10 @@ def start(workspace: Workspace, study_id: str, task: Task) -> Study:
                 )
             settings = {"data": study.data, "origin": study.origin, "plan": study.plan}
             after = _make_way(workspace, study, task)
-            order = Order(study=study.id, task=task, after=after, **settings)
+            order = Order(study=study.id, task=task, after=after, user=user, **settings)
             return study.locally(job=Job.create(workspace, order).id, notice=None)
 
-    _end_if_dead(workspace, workspace.study(study_id))
+    _end_if_dead(workspace, workspace.mended(study_id))
     return workspace.update(study_id, begin)
 
 
@@ -165,8 +165,8 @@ def _rescuing_layout(job: Job) -> Edit | None:
 
 
 def settled(workspace: Workspace, study_id: str) -> Study:
-    """The study, once any job whose process has died is ended."""
-    study = workspace.study(study_id)
+    """The study, once any job whose process has died is ended, and any damaged run is dropped."""
+    study = workspace.mended(study_id)
     try:
         return _end_if_dead(workspace, study)
     except StorageError as error:
@@ -182,6 +182,15 @@ def _end_if_dead(workspace: Workspace, study: Study) -> Study:
 
 def disk_is_full(workspace: Workspace) -> bool:
     return shutil.disk_usage(workspace.folder).free < NEARLY_FULL_BYTES
+
+
+def can_be_written(workspace: Workspace) -> bool:
+    try:
+        for folder in (workspace.folder, *workspace.folder.glob("studies")):
+            check_writable(folder / "probe")
+    except InputError:
+        return False
+    return not disk_is_full(workspace)
 
 
 def active_jobs(workspace: Workspace) -> list[Job]:

@@ -2,7 +2,6 @@
 
 import json
 import os
-import socket
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -14,7 +13,7 @@ import psutil
 from networks.errors import InputError
 from sensorplan.jobs.tasks import Order
 from sensorplan.results import Result
-from sensorplan.storage import explained, new_id, write_whole
+from sensorplan.storage import explained, new_id, remove_file, this_machine, write_whole
 from sensorplan.studyfile import read_document
 from sensorplan.tracking import Status
 from sensorplan.workspace import Workspace
@@ -37,7 +36,7 @@ class Claim:
                 return False
         with suppress(OSError):  # on a full disk, the heartbeat alone shows that it is alive
             self.file.write_text(
-                json.dumps([_machine(), os.getpid(), psutil.Process().create_time()])
+                json.dumps([this_machine(), os.getpid(), psutil.Process().create_time()])
             )
         return True
 
@@ -75,7 +74,7 @@ class Claim:
             machine, pid, born = json.loads(self.file.read_text())
         except (OSError, ValueError):
             return silent
-        if machine != _machine():
+        if machine != this_machine():
             return silent
         try:
             process = psutil.Process(pid)
@@ -91,14 +90,6 @@ def _age(path: Path) -> float:
         return time.time() - path.stat().st_mtime
     except OSError:
         return 0.0
-
-
-def _machine() -> str:
-    """Containers may share a host name without seeing each other's processes."""
-    try:
-        return f"{socket.gethostname()} {Path('/proc/self/ns/pid').readlink()}"
-    except OSError:
-        return socket.gethostname()
 
 
 @dataclass(frozen=True)
@@ -204,7 +195,7 @@ class Job:
 
     def close(self) -> None:
         for name in ("order.json", "best.json"):
-            (self.folder / name).unlink(missing_ok=True)
+            remove_file(self.folder / name)
 
     def _write_if_possible(self, name: str, content: str) -> None:
         """Progress is not worth failing for. The last that was written stays whole."""

@@ -90,3 +90,4 @@ class Order(Part):
     origin: Origin
     plan: Plan
     after: Key | None = None  # a job that is finding the same routes, to wait for
+    user: str = ""  # who asked, and so owns any study that it makes

@@ -52,7 +52,7 @@ def scaled(program: Program, start: FloatArray | None) -> Scaled:
     if largest > LARGEST_COST:
         scale = 2.0 ** (19 - math.frexp(largest)[1])
     elif 0 < largest < 1:
-        scale = 2.0 ** (10 - math.frexp(largest)[1])
+        scale = 2.0 ** min(10 - math.frexp(largest)[1], 1000)
     blurred = integer.any() and scale < 1 and sizes.min() * scale < 1
     plain = Program(cost * scale, rows, row_lower, row_upper, lower, upper, integer)
     signed = -scale if program.maximise else scale
@@ -79,7 +79,7 @@ def _row_factors(rows: sparse.csr_array) -> FloatArray:
     largest, used = np.ones(rows.shape[0]), np.diff(rows.indptr) > 0
     largest[used] = np.maximum.reduceat(np.abs(rows.data), rows.indptr[:-1][used])
     exponent = np.frexp(largest)[1]
-    return np.ldexp(1.0, np.clip(exponent, 1, 10) - exponent)
+    return np.ldexp(1.0, np.minimum(np.clip(exponent, 1, 10) - exponent, 1000))
 
 
 def _capped(cost: FloatArray, start: FloatArray | None, whole: BoolArray) -> FloatArray:

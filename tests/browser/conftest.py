@@ -1,14 +1,18 @@
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
 from tests.browser.planner import Planner, launch
 from tests.serving import serving
+from tests.tools import NO_CHROMIUM, skip_for_want_of
 
 
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        chromium = launch(playwright)
+        try:
+            chromium = launch(playwright)
+        except Error:
+            skip_for_want_of(NO_CHROMIUM)
         yield chromium
         chromium.close()
 

@@ -1,11 +1,12 @@
 """Drives the page as a planner does: by the names on its buttons, and by clicks on its map."""
 
 import json
-import shutil
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
+
+from tests.tools import system_chromium
 
 PATIENCE_MS = 40_000
 JOB_MS = 300_000
@@ -23,8 +24,7 @@ expect.set_options(timeout=PATIENCE_MS)
 
 def launch(playwright):
     """The system's Chromium or, without one, Playwright's own."""
-    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
-    return playwright.chromium.launch(executable_path=next(found, None), args=FLAGS)
+    return playwright.chromium.launch(executable_path=system_chromium(), args=FLAGS)
 
 
 class Planner:
@@ -116,6 +116,10 @@ class Planner:
     def click_on(self, site):
         point = self.page.evaluate("site => sensorplan.pointOf(site)", site)
         self.page.mouse.click(point["x"], point["y"])
+
+    def dot_of(self, site):
+        point = self.page.evaluate("site => sensorplan.dotOf(site)", site)
+        return point["x"], point["y"]
 
     def find(self, text):
         self.page.get_by_role("searchbox").fill(text)

@@ -16,6 +16,7 @@ from sensorplan.reproducing import command_for
 from sensorplan.studyfile import read_study_file, write_study_file
 from tests.dashboard.commanding import NASTY, answer, rows_of, run, write_town
 
+pytestmark = pytest.mark.slow
 STUDY = Path("town.sensorplan")
 
 

@@ -70,8 +70,26 @@ def test_each_missing_part_is_noticed(saved, tmp_path):
     members, path = members_of(saved), tmp_path / "bad.sensorplan"
     for name in members:
         write_members(path, {other: members[other] for other in members if other != name})
+        if name.startswith(("results/", "analyses/")):
+            assert "'Run 1' was damaged" in read_study_file(path).losses[0]
+            continue
         with pytest.raises(InputError, match=r"bad\.sensorplan"):
             read_study_file(path)
+
+
+@pytest.mark.parametrize("in_the_zip", [True, False], ids=["failed checksum", "cut"])
+def test_a_damaged_result_costs_only_its_run(tmp_path, in_the_zip):
+    path, solve = tmp_path / "s.sensorplan", "solve nguyen-dupuis --model link-flows --name"
+    for name in ("North", "South"):
+        run(solve, name, "-o", path)
+    members, name = members_of(path), f"results/{read_study_file(path).study.runs[0].id}.json"
+    write_members(path, members | {name: b"the-first-result"})
+    if in_the_zip:
+        path.write_bytes(path.read_bytes().replace(b"the-first-result", b"THE-FIRST-RESULT"))
+
+    assert "The run 'North' was damaged" in run("runs", path).err
+    assert "The run 'North' was damaged" in run(solve, "West", "-o", path).err
+    assert [each.name for each in read_study_file(path).study.runs] == ["South", "West"]
 
 
 @given(st.floats(0, 1), st.binary(max_size=6), st.booleans())
@@ -80,7 +98,8 @@ def test_damaged_bytes_are_refused_or_harmless(saved, place, junk, cut):
     at = int(place * len(content))
     path.write_bytes(content[:at] + junk + (b"" if cut else content[at + len(junk) :]))
     with suppress(InputError):
-        assert read_study_file(path).results == read_study_file(saved).results
+        whole = read_study_file(path)
+        assert whole.results == read_study_file(saved).results or whole.losses
 
 
 def _paths_in(value, path=()):

@@ -93,3 +93,13 @@ def test_runs_at_once_and_a_job_that_nobody_waits_for(workspace, first_study):
         new_job(workspace, first_study)
     lifecycle.stop(workspace, workspace.study(jobs[0].order.study))
     assert new_job(workspace, first_study).waiting
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows allows no such path")
+def test_a_leftover_of_any_depth_goes(workspace):
+    top = deepest = put(workspace.path("jobs", new_id()) / "status.json").parent
+    for _ in range(1200):
+        (deepest := deepest / "a").mkdir()
+    os.utime(top, (0, 0))
+    clean_up(workspace)
+    assert not top.exists()

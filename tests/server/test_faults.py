@@ -13,10 +13,12 @@ import psutil
 import pytest
 import requests
 
+from networks import limits
 from tests.server.client import KEPT, Refusal, User, alive, family_of, process_of
 from tests.serving import COMMAND, eventually, serving, started
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+pytestmark = pytest.mark.slow
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 
 def test_stop_keeps_the_best_and_ends_the_process(server):
@@ -121,7 +123,7 @@ def test_a_port_in_use(server, tmp_path):
     assert f"Port {server.port} is in use" in done.stderr and "Traceback" not in done.stderr
 
 
-@pytest.mark.parametrize("ending", ["ctrl-c", "kill", "power cut"])
+@pytest.mark.parametrize("ending", [pytest.param("ctrl-c", marks=posix_only), "kill", "power cut"])
 def test_the_server_ends_in_mid_run(ending, server):
     """The module's server, on the same workspace, stands for the one that is started again."""
     with serving(server.workspace, "--warm-up") as doomed:
@@ -130,8 +132,8 @@ def test_the_server_ends_in_mid_run(ending, server):
         children = family_of(doomed.process)
         for victim in (doomed.process, *([] if ending == "kill" else children)):
             with suppress(psutil.NoSuchProcess):
-                victim.send_signal(signal.SIGINT if ending == "ctrl-c" else signal.SIGKILL)
-        assert doomed.process.wait(60) == (0 if ending == "ctrl-c" else -signal.SIGKILL)
+                victim.send_signal(signal.SIGINT) if ending == "ctrl-c" else victim.kill()
+        assert (doomed.process.wait(60) == 0) == (ending == "ctrl-c")
         eventually(lambda: not alive(children), 0 if ending == "ctrl-c" else 60)
         assert "Traceback" not in doomed.log.read_text()
     user = User(server, user.id)
@@ -161,17 +163,60 @@ def test_the_server_is_killed_in_mid_save(tmp_path):
     assert renamed.name == "Not locked"
 
 
-def test_ctrl_c_ends_solve_with_its_best_layout(tmp_path):
+@posix_only
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_ends_solve_with_its_best_layout(tmp_path, ending):
     log, layout = tmp_path / "log", tmp_path / "layout.csv"
     endless = ["--solver", "perturbation", "--iterations", 1_000_000, "--time-limit", 3600]
     arguments = ["solve", "sioux-falls", "--model", "screen-line", *endless, "-o", layout]
     with started(arguments, log) as process:
         eventually(lambda: "best" in log.read_text())
         children = family_of(process)
-        process.send_signal(signal.SIGINT)
-        process.wait(60)
+        process.send_signal(getattr(signal, ending))
+        assert process.wait(60) == 0
     assert not alive(children)
     assert len(layout.read_text().splitlines()) > 1
+
+
+@posix_only
+def test_solve_writes_its_files_after_its_terminal_is_closed(tmp_path):
+    terminal, inner = os.openpty()
+    endless = ["--solver", "perturbation", "--iterations", "1000000", "--time-limit", "3600"]
+    files = [tmp_path / "layout.csv", tmp_path / "study.sensorplan"]
+    arguments = ["solve", "sioux-falls", "--model", "screen-line", "-o", files[0], "-o", files[1]]
+    with subprocess.Popen([*COMMAND, *arguments, *endless], stdout=inner, stderr=inner) as process:
+        try:
+            os.close(inner)
+            eventually(lambda: b"best" in os.read(terminal, 4096))
+            os.close(terminal)
+            process.send_signal(signal.SIGHUP)
+            assert process.wait(60) == 0
+        finally:
+            process.kill()
+    assert all(file.stat().st_size for file in files)
+
+
+def test_run_and_stop_in_turn_pile_up_no_processes(server):
+    users, most = [User(server) for _ in range(12)], 0
+    for _ in range(4):
+        for user in users:
+            user.start()
+            user.send("stop")
+        most = max(most, len(family_of(server.process)))
+        for user in users:
+            user.wait()
+    assert most <= limits.RUNS_AT_ONCE
+    assert users[0].run_quickly()
+
+
+def test_a_network_opened_from_a_colleagues_study_is_ones_own(server):
+    colleague = User(server)
+    visitor = User(server, colleague.id)
+    job = visitor.start("open", bundled="nguyen-dupuis")
+    visitor.wait()
+    with pytest.raises(Refusal, match="Only the user who made"):
+        colleague.call("DELETE", f"api/studies/{job.opened}")
+    assert visitor.call("DELETE", f"api/studies/{job.opened}") == {}
 
 
 def test_highs_ends_with_a_process_that_is_killed(tmp_path):
@@ -240,3 +285,13 @@ def test_a_full_disk(small_disk, tmp_path):
         assert "disk was full" in told and KEPT in told
         assert user.study.name != "Not saved"
         assert user.layout() and user.run_quickly()
+
+
+def test_health_fails_on_a_read_only_workspace(small_disk):
+    (small_disk / "cache").symlink_to(small_disk.parent)  # an open file would keep it writable
+    with serving(small_disk) as server:
+        health = User(server).http.get
+        assert health(server.url + "health").status_code == 200
+        subprocess.run(["mount", "-o", "remount,ro", small_disk], check=True)
+        reply = health(server.url + "health")
+        assert (reply.status_code, reply.json()["disk"]) == (503, False)

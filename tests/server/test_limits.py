@@ -14,7 +14,10 @@ from networks import limits
 from tests.server.client import User, family_of
 from tests.serving import serving
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="caps other processes")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="caps other processes"),
+]
 MEMORY_BYTES, PROCESSOR_SECONDS = 1_500_000_000, 40
 
 
@@ -73,6 +76,33 @@ def test_unpacked_size(capped):
         archive.getinfo("link.csv").file_size = limits.UNPACKED_BYTES + 1
     told, _ = open_files(User(capped), {"a.zip": bomb.getvalue()})
     assert "unpacks to more than the limit" in told
+
+
+def zip_of(name, *chunks):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as it, it.open(name, "w") as member:
+        member.writelines(chunks)
+    return packed.getvalue()
+
+
+def test_nested_folders(capped):
+    told, _ = open_files(User(capped), {"a.zip": zip_of("a/" * 1200 + "link.csv", b"link_id")})
+    assert "Too many nested folders in a.zip: 1,200, and the limit is 32" in told
+
+
+@pytest.mark.parametrize(
+    ("entry", "millions", "refusal"),
+    [
+        (b"0,", 225, "Too many bytes in study.json"),
+        (b"0,", 45, "Too many values in study.json"),
+        (b"{},", 4, "Too many records in study.json"),
+        (b"0,", 4, "study.json is wrong at 'many places'"),
+    ],
+)
+def test_a_studys_manifest(capped, entry, millions, refusal):
+    chunks = b'{"format": 1, "runs": [', *[entry * 1_000_000] * millions, b"0]}"
+    told, _ = open_files(User(capped), {"a.sensorplan": zip_of("study.json", *chunks)})
+    assert refusal in told
 
 
 def test_links(capped):

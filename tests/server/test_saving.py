@@ -1,6 +1,7 @@
 """A process that dies, or a disk that fills, at each step of a save."""
 
 import errno
+import functools
 import itertools
 import os
 import subprocess
@@ -15,7 +16,9 @@ from sensorplan.jobs import lifecycle, record
 from sensorplan.jobs.execution import execute
 from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import RunTask
+from sensorplan.running import in_thread
 
+pytestmark = pytest.mark.slow
 # It dies while it writes the named file of the study or, given none, just after the last.
 DYING = """
 import os, sys
@@ -134,7 +137,8 @@ def work_with(script, job, monkeypatch):
     """Runs the job in a process that does this instead."""
 
     def start_child(_):
-        return subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, bufsize=0)
+        command, pipe = [sys.executable, "-c", script], subprocess.PIPE
+        return subprocess.Popen(command, stdin=pipe, stdout=pipe, bufsize=0)
 
     monkeypatch.setattr(runners, "start_child", start_child)
     pool = runners.Runners()
@@ -153,6 +157,25 @@ def test_a_process_that_ignores_stop_is_killed(workspace, study_id, monkeypatch)
     monkeypatch.setattr(runners, "FROZEN_SECONDS", 1)
     job = start(workspace, study_id)
     job.ask_to_stop()
-    work_with("import time; time.sleep(3600)", job, monkeypatch)
+    work_with("import time; print(flush=True); time.sleep(3600)", job, monkeypatch)
     assert workspace.study(study_id).local.job is None
     assert_whole_and_runs_again(workspace, study_id)
+
+
+def test_a_job_that_is_stopped_while_a_process_starts_gets_none(workspace, study_id, monkeypatch):
+    children = []
+
+    def start_child(_):
+        never_ready, pipe = [sys.executable, "-c", "input()"], subprocess.PIPE
+        children.append(subprocess.Popen(never_ready, stdin=pipe, stdout=pipe, bufsize=0))
+        return children[-1]
+
+    monkeypatch.setattr(runners, "start_child", start_child)
+    pool = runners.Runners()
+    pool.prepare()
+    for _ in range(5):
+        working = in_thread(functools.partial(pool.work, "lead", start(workspace, study_id)))
+        lifecycle.stop(workspace, workspace.study(study_id))
+        working.result(60)
+    assert len(children) == 1 and children[0].poll() is None, "it is kept for the next job"
+    pool.close()

@@ -1,7 +1,6 @@
 """A server, a real Redis and two workers, all on loopback."""
 
 import re
-import shutil
 import signal
 import socket
 import subprocess
@@ -14,9 +13,10 @@ from dashboard.server.broker import Broker
 from networks.errors import InputError
 from tests.server.client import KEPT, User, alive, family_of, process_in, process_of
 from tests.serving import eventually, serving, started
+from tests.tools import NO_REDIS, redis_server
 
 redis = pytest.importorskip("redis")
-pytestmark = pytest.mark.skipif(not shutil.which("redis-server"), reason="needs redis-server")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not redis_server(), reason=NO_REDIS)]
 PASSWORD = "the-redis-password"
 
 
@@ -33,7 +33,7 @@ class Team:
     def start_redis(self):
         private = ["--bind", "127.0.0.1", "--port", str(self.port), "--requirepass", PASSWORD]
         self.redis = subprocess.Popen(
-            ["redis-server", *private, "--save", ""], cwd=self.folder, stdout=subprocess.DEVNULL
+            [redis_server(), *private, "--save", ""], cwd=self.folder, stdout=subprocess.DEVNULL
         )
 
         def answers():
@@ -172,7 +172,9 @@ def test_a_killed_job(team):
     assert user.layout() and user.run_quickly()
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])
+@pytest.mark.parametrize(
+    "ending", [signal.SIGINT, getattr(signal, "SIGKILL", 9)], ids=["ctrl-c", "kill"]
+)
 def test_a_worker_ends_in_mid_run(team, ending):
     user = User(team.server)
     worker = team.worker_of(user.start_endless_run())

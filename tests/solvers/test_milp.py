@@ -82,7 +82,7 @@ def test_one_prohibitive_price_does_not_hide_the_others(seed, huge, started):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_completing_a_partial_start_gives_no_false_bound(seed):
-    """Column 0 covers every row at a cost of 1. The start rules it out, and leaves the rest open."""
+    """Column 0 covers every row at a cost of 1. The start rules it out, and no other."""
     rng = np.random.default_rng(seed)
     rows = rng.random((150, 90)) < 0.06
     rows[:, 0] = True

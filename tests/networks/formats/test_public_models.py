@@ -7,6 +7,8 @@ from networks.errors import InputError
 from networks.formats.sources import open_source
 from tests.networks.formats.samples import said, trips_of
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("source", "links", "connectors", "pairs", "crs"),

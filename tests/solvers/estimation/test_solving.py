@@ -28,6 +28,7 @@ from tests.solvers.estimation.samples import (
     variance_left,
 )
 
+pytestmark = pytest.mark.slow
 SEEDS = st.integers(0, 10**6)
 CRITERIA = st.sampled_from(["mpre", "weighted-mpre", "variance"])
 

@@ -15,6 +15,8 @@ from solvers.rules import Rules, SiteCost
 from solvers.solution import Infeasible
 from tests.solvers.freeway.corridors import SECTIONS, posed, problems, random_stations, solved
 
+pytestmark = pytest.mark.slow
+
 
 def scored_layouts(problem, within_limits=True):
     """Every layout that the section rule admits."""

@@ -16,6 +16,7 @@ from solvers.rules import Rules
 from solvers.solution import Infeasible
 from tests.solvers.freeway.corridors import at, driven, posed, random_stations, solved, three_speeds
 
+pytestmark = pytest.mark.slow
 DEMO = demo_freeway().corridor
 
 

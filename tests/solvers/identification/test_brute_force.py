@@ -23,6 +23,8 @@ from tests.solvers.identification.cases import (
     small_cases,
 )
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def short_searches(monkeypatch):

@@ -29,6 +29,7 @@ from tests.solvers.identification.cases import (
     traffic_of,
 )
 
+pytestmark = pytest.mark.slow
 FIVE = instance_of(pose(ALL, traffic_of(CERRONE)))
 SIX = instance_of(pose(ALL, traffic_of(SHAN), None, {"ignore_order": True}))
 

@@ -10,6 +10,7 @@ from solvers.posing import pose
 from solvers.solution import Infeasible, NoLayout
 from tests.solvers.readers.cases import MODELS, brute_force, small_cases
 
+pytestmark = pytest.mark.slow
 EXAMPLES = int(os.environ.get("READER_EXAMPLES", "15"))
 
 
