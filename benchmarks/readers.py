@@ -112,9 +112,10 @@ def _by_cbc(goal: Goal, seconds: float) -> Any:
 
     sheet = Sheet(goal.slots, Settings())
     goal.write(sheet)
-    sheet.lp.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=seconds))
+    cbc = getattr(pulp, "PULP_CBC_CMD", pulp.COIN_CMD)  # PuLP 4 needs cbc on the path
+    sheet.lp.solve(cbc(msg=False, timeLimit=seconds))
     choice = goal.slots.held.copy()
-    if sheet.lp.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
+    if sheet.lp.valid(1e-6):
         choice[[slot for slot, z in sheet.z.items() if (z.value() or 0) > 0.5]] = True
     return goal.slots.layout(choice)
 

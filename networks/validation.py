@@ -1,13 +1,17 @@
 """Builds typed settings from a user's values, with an error that a user can act on."""
 
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, FailFast, ValidationError
 
 from networks.errors import InputError
 
 M = TypeVar("M", bound=BaseModel)
+T = TypeVar("T")
+
+Many = Annotated[tuple[T, ...], FailFast()]
+"""A list that may be long. Only its first fault is kept, since millions would fill the memory."""
 
 
 def validated(kind: type[M], values: Mapping[str, Any], subject: str = "") -> M:

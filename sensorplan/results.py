@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from networks.errors import InputError
+from networks.validation import Many
 from solvers.rules import Place
 from solvers.sensors import SensorStatus
 
@@ -26,28 +27,28 @@ class PlacedSensor(Place):
 class ListedItem(Record):
     label: str
     detail: str = ""
-    links: tuple[str, ...] = ()
-    others: tuple[str, ...] = ()
+    links: Many[str] = ()
+    others: Many[str] = ()
 
 
 class ResultListing(Record):
     title: str
-    items: tuple[ListedItem, ...]
+    items: Many[ListedItem]
     total: int
-    links: tuple[str, ...] = ()
+    links: Many[str] = ()
 
 
 class ScoredLayout(Record):
     """None stands for a figure that is infinite or unknown."""
 
-    sensors: tuple[PlacedSensor, ...] = ()
+    sensors: Many[PlacedSensor] = ()
     sensor_count: int = 0
     cost: float = 0.0
     objective: float | None = None
     bound: float | None = None
     served: float | None = None
     metrics: dict[str, float | int | None] = {}
-    headline: tuple[str, ...] = ()
+    headline: Many[str] = ()
 
     @property
     def gap(self) -> float | None:
@@ -72,7 +73,7 @@ class Verdict(Record):
     """How well a given layout answers one question."""
 
     model: str
-    headline: tuple[str, ...]
+    headline: Many[str]
     objective: float | None
     served: float | None
 
@@ -97,16 +98,16 @@ class Result(ScoredLayout):
     budget: float | None = None
     max_sensors: int | None = None
     params: dict[str, Any] = {}
-    front: tuple[FrontPoint, ...] = ()
-    comparisons: tuple[FrontPoint, ...] = ()  # other solvers' layouts, and dominated ones
-    convergence: tuple[Moment, ...] = ()
-    listings: tuple[ResultListing, ...] = ()
-    verdicts: tuple[Verdict, ...] = ()
+    front: Many[FrontPoint] = ()
+    comparisons: Many[FrontPoint] = ()  # other solvers' layouts, and dominated ones
+    convergence: Many[Moment] = ()
+    listings: Many[ResultListing] = ()
+    verdicts: Many[Verdict] = ()
     picked: int | None = None  # the point of the trade-off that this layout is
     details: dict[str, Any] = {}
-    warnings: tuple[str, ...] = ()
-    assumptions: tuple[str, ...] = ()
-    assumed_prices: tuple[AssumedPrice, ...] = ()
+    warnings: Many[str] = ()
+    assumptions: Many[str] = ()
+    assumed_prices: Many[AssumedPrice] = ()
 
     @property
     def points(self) -> tuple[FrontPoint, ...]:

@@ -11,6 +11,7 @@ from pydantic import ConfigDict, model_validator
 
 from networks.errors import InputError
 from networks.formats.cells import guarded
+from networks.validation import Many
 from sensorplan.results import Record, plain
 from sensorplan.storage import replacing, write_whole
 
@@ -24,8 +25,8 @@ class Sheet(Record):
     model_config = ConfigDict(allow_inf_nan=False)
 
     title: str
-    columns: tuple[str, ...]
-    rows: tuple[tuple[Cell, ...], ...]
+    columns: Many[str]
+    rows: Many[tuple[Cell, ...]]
 
     @model_validator(mode="after")
     def _rectangular(self) -> "Sheet":

@@ -8,6 +8,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 from networks.dataset import Dataset
 from networks.errors import InputError, listed
 from networks.notes import Note
+from networks.validation import Many
 from sensorplan.plan import Origin, Plan
 from sensorplan.positions import Side
 from sensorplan.storage import new_id
@@ -46,9 +47,9 @@ class Run(Part):
 class Marks(Part):
     """The rules that a click on the map changes, kept to undo it."""
 
-    fixed: tuple[Place, ...]
-    forbidden: tuple[Place, ...]
-    existing: tuple[Place, ...]
+    fixed: Many[Place]
+    forbidden: Many[Place]
+    existing: Many[Place]
 
 
 class Notice(Part):
@@ -69,7 +70,7 @@ class Local(Part):
     job: Key | None = None
     upload: Key | None = None  # what it was read from, to read it again in another way
     notice: Notice | None = None
-    undo: tuple[Marks, ...] = ()
+    undo: Many[Marks] = ()
     limit_suggested: bool = False  # the page chose the sensor limit, not the planner
     params_by_model: dict[str, dict[str, Any]] = {}
 
@@ -80,8 +81,8 @@ class Study(Part):
     data: Key
     origin: Origin = Origin()
     plan: Plan = Plan()
-    notes: dict[str, tuple[Note, ...]] = {}  # on the files that gave rules, by what they gave
-    runs: tuple[Run, ...] = ()
+    notes: dict[str, Many[Note]] = {}  # on the files that gave rules, by what they gave
+    runs: Many[Run] = ()
     shown: Key | None = None
     side: Side = "right"  # on which traffic drives
     local: Local = Field(default_factory=Local)

@@ -2,6 +2,7 @@
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from networks.validation import Many
 from solvers.sensors import DEFAULT_TYPES, LinkEnd, SensorType, SiteKind
 
 
@@ -39,15 +40,15 @@ class Rules(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    types: tuple[SensorType, ...] = DEFAULT_TYPES
-    buy: tuple[str, ...] = ()  # type names; empty for the model's defaults
-    site_costs: tuple[SiteCost, ...] = ()
+    types: Many[SensorType] = DEFAULT_TYPES
+    buy: Many[str] = ()  # type names; empty for the model's defaults
+    site_costs: Many[SiteCost] = ()
     class_costs: dict[str, float] = {}  # road class -> the whole price there
     budget: float | None = Field(None, ge=0)
     max_sensors: int | None = Field(None, ge=0)
-    fixed: tuple[Place, ...] = ()
-    existing: tuple[Place, ...] = ()
-    forbidden: tuple[Place, ...] = ()
-    forbidden_classes: tuple[str, ...] = ()
+    fixed: Many[Place] = ()
+    existing: Many[Place] = ()
+    forbidden: Many[Place] = ()
+    forbidden_classes: Many[str] = ()
     allow_connectors: bool = False
     partial: bool = False

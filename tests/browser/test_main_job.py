@@ -34,12 +34,12 @@ def test_on_baltimore(planner, shared):
 
 @pytest.mark.smoke
 def test_on_helsinki(planner):
-    planner.open_example("Helsinki")
+    planner.open_example("Helsinki centre")
     forbid_every_sensor_and_export(planner)
 
 
 def test_hovering_and_every_tool_take_the_symbol_at_any_zoom(planner):
-    planner.open_example("Helsinki")
+    planner.open_example("Helsinki centre")
     planner.ask("the most vehicles")
     sites, tooltip = sorted(planner.run()), planner.page.locator("#tooltip")
     for _ in range(2):

@@ -96,7 +96,7 @@ def test_nested_folders(capped):
         (b"0,", 225, "Too many bytes in study.json"),
         (b"0,", 45, "Too many values in study.json"),
         (b"{},", 4, "Too many records in study.json"),
-        (b"0,", 4, "study.json is wrong at 'many places'"),
+        (b"0,", 4, "study.json is wrong at 'name'"),
     ],
 )
 def test_a_studys_manifest(capped, entry, millions, refusal):
