@@ -10,18 +10,18 @@ import numpy as np
 
 from benchmarks.coverage import highs, peer_cell, print_row
 from benchmarks.harness import SHARED, measure, print_table
-from networks import traffic as routing
 from networks.dataset import Traffic
 from networks.formats.sources import open_source
-from solvers import covering
+from networks.traffic import pipeline as routing
+from solvers.algorithms import set_cover
+from solvers.algorithms.cover_rows import cover_rows
 from solvers.catalogue import model_named
-from solvers.checking import Checked
-from solvers.control import Report, Settings
-from solvers.coverage.rows import cover_rows
-from solvers.engine import solve
-from solvers.posing import pose
-from solvers.rules import Place, Rules
-from solvers.sensors import Layout
+from solvers.core.check import Checked
+from solvers.core.control import Report, Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.rules import Place, Rules
+from solvers.core.sensors import Layout
 
 CITIES = {
     "Chicago-Sketch": "data/tntp/Chicago-Sketch/ChicagoSketch_net.tntp",
@@ -109,7 +109,7 @@ def print_covers(city: str, traffic: Traffic) -> dict[str, Layout]:
         )
         greedy = len(planned(traffic, name, "greedy", SECONDS).layout)
         rows = cover_rows(pose(model_named(name), traffic), unit).matrix
-        peer = measure(highs, covering.Instance.of(rows, 1.0), run.seconds)
+        peer = measure(highs, set_cover.Instance.of(rows, 1.0), run.seconds)
         print_row((f"{city}, {name}", cell, f"{routed:.1f} s", f"{greedy:,}", peer_cell(peer)))
     return layouts
 
@@ -160,7 +160,7 @@ def main(cities: tuple[str, ...] = tuple(CITIES)) -> None:
     if not all((SHARED / path).exists() for path in CITIES.values()):
         print("Skipped the cities: they need ../shared/data/tntp.")
         return
-    measure(covering.warm_up)
+    measure(set_cover.warm_up)
     measure(routing.warm_up)
     for city in cities:
         traffic = traffic_of(city)

@@ -18,13 +18,13 @@ from scipy import sparse
 from benchmarks.harness import SHARED, Measured, measure, print_table
 from networks.arrays import starts_of
 from networks.formats.sources import open_source
-from networks.traffic import build_traffic
+from networks.traffic.pipeline import build_traffic
+from solvers.algorithms.cover_rows import cover_rows
+from solvers.algorithms.milp import solve_program
+from solvers.algorithms.set_cover import Instance, Method, solve_cover, warm_up
 from solvers.catalogue import model_named
-from solvers.control import Settings
-from solvers.coverage.rows import cover_rows
-from solvers.covering import Instance, Method, solve_cover, warm_up
-from solvers.milp import solve_program
-from solvers.posing import pose
+from solvers.core.control import Settings
+from solvers.core.formulation import pose
 
 # The instance, whether its own costs count, the best known cost, the seconds allowed, our solver.
 CASES: tuple[tuple[str, bool, int, float, Method], ...] = (

@@ -12,13 +12,13 @@ import numpy as np
 from benchmarks.harness import SHARED, measure, print_table
 from networks.dataset import RouteOptions
 from networks.formats.sources import open_source
-from networks.traffic import build_traffic
-from solvers.control import Settings
-from solvers.engine import solve
+from networks.traffic.pipeline import build_traffic
+from solvers.core.control import Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.problem import Problem
 from solvers.estimation.models import OD_ESTIMATION
-from solvers.estimation.scoring import explain, score
-from solvers.posing import pose
-from solvers.problem import Problem
+from solvers.estimation.scores import explain, score
 
 # The network file, if connectors are to be told from roads, and the time limit in seconds.
 NETWORKS = {

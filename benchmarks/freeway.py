@@ -9,17 +9,17 @@ import numpy as np
 
 from benchmarks.harness import SHARED, measure, print_table
 from networks.arrays import starts_of
-from networks.corridor import Corridor, Tracks
-from networks.corridor_survey import drive
+from networks.corridor.corridor import Corridor, Tracks
+from networks.corridor.demo_freeway import demo_freeway
+from networks.corridor.survey import drive
 from networks.dataset import ReadOptions, Traffic
-from networks.demo_freeway import demo_freeway
 from networks.formats.freeway import read_freeway
-from solvers.control import Report, Settings
-from solvers.engine import Answer, solve
+from solvers.core.control import Report, Settings
+from solvers.core.engine import Answer, solve
+from solvers.core.formulation import pose
+from solvers.core.rules import Rules
+from solvers.core.solution import Point
 from solvers.freeway.models import FREEWAY
-from solvers.posing import pose
-from solvers.rules import Rules
-from solvers.solution import Point
 
 US_101 = ReadOptions(step_length=20, length_unit="ft", step_seconds=5, speed_unit="ft/s")
 ROADS = {

@@ -18,17 +18,17 @@ from scipy import sparse
 from benchmarks.harness import SHARED, measure, print_table
 from benchmarks.identification_cases import Case, class_1, class_2, ring
 from networks.formats.sources import open_source
-from networks.traffic import build_traffic
+from networks.traffic.pipeline import build_traffic
+from solvers.algorithms.milp import Program, solve_program
 from solvers.catalogue import model_named
-from solvers.control import Report, Settings
-from solvers.engine import solve
+from solvers.core.control import Report, Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.problem import Problem
+from solvers.core.rules import Rules, SiteCost
+from solvers.core.sensors import Layout, SensorType
 from solvers.identification.instance import instance_of
 from solvers.identification.rows import Rows
-from solvers.milp import Program, solve_program
-from solvers.posing import pose
-from solvers.problem import Problem
-from solvers.rules import Rules, SiteCost
-from solvers.sensors import Layout, SensorType
 
 SEARCH_SECONDS = 10
 MOST_PAIRS = 100_000  # the plain program of more takes minutes to write out

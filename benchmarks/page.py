@@ -18,7 +18,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.harness import print_table
 from networks.formats.sources import open_source
-from sensorplan.drawing import drawing_of
+from sensorplan.presentation.map_geometry import drawing_of
 from tests.browser.planner import Planner, launch
 from tests.serving import COMMAND, serving
 

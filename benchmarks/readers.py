@@ -14,19 +14,19 @@ from benchmarks.harness import SHARED, measure, print_table
 from networks.dataset import Traffic
 from networks.errors import InputError
 from networks.formats.sources import open_source
-from networks.traffic import build_traffic
+from networks.traffic.pipeline import build_traffic
 from solvers.catalogue import model_named
-from solvers.control import Settings
-from solvers.engine import solve
-from solvers.posing import pose
-from solvers.problem import Problem
+from solvers.core.control import Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.problem import Problem
+from solvers.core.rules import Rules
 from solvers.readers import MODELS
 from solvers.readers.end_goals import Benefit, Nodes
 from solvers.readers.goal import Goal
 from solvers.readers.programs import Sheet
 from solvers.readers.segment_goals import segments_goal
 from solvers.readers.span_goals import Distance, pairs_goal, readings_goal
-from solvers.rules import Rules
 
 TNTP = SHARED / "data/tntp"
 CASES: dict[str, tuple[Any, int, float, tuple[str, ...]]] = {  # source, readers, seconds, sides

@@ -14,8 +14,8 @@ from networks.arrays import FloatArray, IntArray
 from networks.dataset import Dataset, RouteOptions
 from networks.formats.sources import open_source
 from networks.network import Network
-from networks.routing import assignment
-from networks.traffic import build_traffic, warm_up
+from networks.traffic import assignment
+from networks.traffic.pipeline import build_traffic, warm_up
 
 OPTIONS = RouteOptions()
 CITIES = {  # the file, and the number of pairs that the peer is timed on

@@ -1,1 +1,1 @@
-"""The two front ends: the Dash app and the command."""
+"""The Dash app: its page and its server."""

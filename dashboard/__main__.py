@@ -1,4 +1,4 @@
-from dashboard.command import main
+from sensorplan_cli import main
 
 if __name__ == "__main__":
     main()

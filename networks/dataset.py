@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from networks.corridor import Corridor
+from networks.corridor.corridor import Corridor
 from networks.demand import Demand
 from networks.network import Network
 from networks.notes import Note

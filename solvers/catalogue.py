@@ -2,7 +2,7 @@
 
 from networks.errors import InputError, listed
 from solvers import coverage, estimation, freeway, identification, readers
-from solvers.model import Model
+from solvers.core.model import Model
 
 MODELS: dict[str, Model] = {
     model.name: model

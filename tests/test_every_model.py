@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from solvers.catalogue import MODELS
-from tests.dashboard.commanding import answer, rows_of, run, write_rows, write_town
+from tests.command_line import answer, rows_of, run, write_rows, write_town
 from tests.serving import COMMAND
 
 SOURCES = {

@@ -32,7 +32,7 @@ def test_the_wheel_runs_outside_the_checkout_with_its_assets_and_data(tmp_path):
     assert files_in(installed / "dashboard/assets") == files_in(ROOT / "assets")
     assert files_in(installed / "networks/data") == files_in(ROOT / "data")
     packages = {path.name for path in installed.iterdir() if path.suffix != ".dist-info"}
-    assert packages == {"dashboard", "networks", "sensorplan", "solvers"}
+    assert packages == {"dashboard", "networks", "sensorplan", "sensorplan_cli", "solvers"}
 
     solve = ["solve", "sioux-falls", "--model", "link-flows", "-o", "report.html", "--json"]
     assert len(json.loads(python("-m", "dashboard", *solve))["sensors"]) == 66

@@ -22,10 +22,10 @@ from dashboard.page import (
     summary,
 )
 from dashboard.page.controls import Choices, Component, hint
-from dashboard.phrasing import for_page
-from dashboard.server.site import current_site
+from dashboard.server.settings import current_site
 from dashboard.server.view import View
-from sensorplan.faults import described, is_expected
+from sensorplan.presentation.faults import described, is_expected
+from sensorplan.presentation.phrasing import for_page
 
 Panel = Callable[[View, Choices], Component]
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from dash import dcc, html
 
-from dashboard.figures.estimation import CRITERIA
-from dashboard.figures.general import charts_of
-from dashboard.figures.style import Chart
 from dashboard.page.controls import Choices, Component, aria, does, hint, keeps_focus, local
 from dashboard.server.view import View
-from sensorplan.results import Result
+from sensorplan.presentation.figures.estimation import CRITERIA
+from sensorplan.presentation.figures.general import charts_of
+from sensorplan.presentation.figures.style import Chart
+from sensorplan.study.results import Result
 from solvers.catalogue import model_named
 
 GRAPH_CONFIG: Any = {"displayModeBar": False, "responsive": True}

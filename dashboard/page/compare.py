@@ -7,8 +7,8 @@ from dash import html
 from dashboard.page import controls
 from dashboard.page.controls import Choices, Component, aria, does, hint, local
 from dashboard.server.view import View
-from sensorplan.comparing import difference, side_by_side
-from sensorplan.study import Run
+from sensorplan.presentation.comparison import difference, side_by_side
+from sensorplan.study.study import Run
 
 AT_FIRST = 12
 

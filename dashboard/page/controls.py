@@ -13,8 +13,8 @@ import dash_mantine_components as dmc
 from dash import html
 from pydantic.fields import FieldInfo
 
-from dashboard.fields import extra_of, value_type
 from dashboard.server.quantities import quantity_at
+from sensorplan.presentation.fields import extra_of, value_type
 
 Component = Any
 Choices = Mapping[str, Any]

@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterator
 
 from dash import html
 
-from dashboard.figures.analyses import analysis_chart
 from dashboard.page import controls
 from dashboard.page.charts import card, chart_card, option
 from dashboard.page.controls import Choices, Component, button, does, hint, local, starts, uploads
-from dashboard.phrasing import for_page
 from dashboard.server.view import View
-from sensorplan import wording
-from sensorplan.analyses import Analysis
-from sensorplan.sensitivity import variables
-from sensorplan.sheets import Cell
-from sensorplan.study import Run
+from sensorplan.analysis.sensitivity import variables
+from sensorplan.presentation import wording
+from sensorplan.presentation.figures.analyses import analysis_chart
+from sensorplan.presentation.phrasing import for_page
+from sensorplan.study.analyses import Analysis
+from sensorplan.study.sheets import Cell
+from sensorplan.study.study import Run
 from solvers.catalogue import model_named
 
 MOST_ROWS = 100

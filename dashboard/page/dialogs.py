@@ -19,8 +19,8 @@ from dashboard.server.view import View
 from networks.bundled import BUNDLED
 from networks.dataset import ReadOptions
 from networks.errors import counted
-from sensorplan.drawing import drawing_of
-from sensorplan.study import Study
+from sensorplan.presentation.map_geometry import drawing_of
+from sensorplan.study.study import Study
 
 MOST_RECENT = 50
 KINDS = (

@@ -7,12 +7,12 @@ from dash import html
 
 from dashboard.page import controls
 from dashboard.page.controls import Choices, Component, does, keeps_focus
-from dashboard.phrasing import solver_title
 from dashboard.server.view import View
 from networks.errors import counted
-from sensorplan import wording
-from sensorplan.case import money
-from sensorplan.results import Result
+from sensorplan.presentation import wording
+from sensorplan.presentation.phrasing import solver_title
+from sensorplan.runs.case import money
+from sensorplan.study.results import Result
 from solvers.catalogue import model_named
 
 

@@ -15,11 +15,11 @@ from dashboard.server.mapdata import place_at, sites_of
 from dashboard.server.view import View
 from networks.errors import InputError, counted
 from networks.routes import RouteSet
-from sensorplan import editing
-from sensorplan.case import money
-from sensorplan.positions import station_at
-from solvers.posing import Sites, bought_types, prices
-from solvers.rules import Place
+from sensorplan.presentation.sensor_positions import station_at
+from sensorplan.runs.case import money
+from sensorplan.study import edits
+from solvers.core.formulation import Sites, bought_types, prices
+from solvers.core.rules import Place
 
 MOST_ROUTES = 25
 BUTTONS = {
@@ -50,7 +50,7 @@ def panel(view: View, choices: Choices) -> Component:
 def _site(view: View, site: int, choices: Choices) -> tuple[str, list[Component]]:
     sites = sites_of(view)
     place = place_at(sites, site)
-    mark = next((m for m in editing.MARKS if site in editing.marked(view.study, sites, m)), None)
+    mark = next((m for m in edits.MARKS if site in edits.marked(view.study, sites, m)), None)
     buttons = [
         html.Button(
             label,
@@ -174,7 +174,7 @@ def _as_seen(view: View, routes: RouteSet, route: int) -> tuple[list[Component],
                 else "It passes no sensor on its own links."
             )
         ], []
-    from solvers.identification.describing import describe_route
+    from solvers.identification.route_descriptions import describe_route
 
     seen = describe_route(case.problem, case.layout_of(result.sensors), route)
     body: list[Component] = [html.P(seen.item.detail)]

@@ -5,8 +5,8 @@ from dash import html
 from dashboard.page import controls
 from dashboard.page.controls import Choices, Component, does, hint, local
 from dashboard.server.view import View
-from solvers.posing import bought_types
-from solvers.sensors import ABILITY_WORDS, DEFAULT_TYPES, SensorType
+from solvers.core.formulation import bought_types
+from solvers.core.sensors import ABILITY_WORDS, DEFAULT_TYPES, SensorType
 
 ABILITIES = {str(ability): words.capitalize() for ability, words in ABILITY_WORDS.items()}
 PRICE_ORIGINS = {"literature": "from a 2018 paper", "placeholder": "a placeholder"}

@@ -6,12 +6,12 @@ from typing import Any
 
 from dash import html
 
-from dashboard.fields import extra_of
 from dashboard.page import controls
 from dashboard.page.controls import Choices, Component, aria, does, hint, uploads
-from dashboard.questions import EMISSIONS, question_of, questions_for
 from dashboard.server.view import View
 from networks.errors import counted
+from sensorplan.presentation.fields import extra_of
+from sensorplan.presentation.questions import EMISSIONS, question_of, questions_for
 
 EMISSIONS_HELP = "The cheapest roadside emission monitors that every vehicle must drive past."
 FITTING_LETTERS = 35, 45  # in the closed list, of the narrowest and the widest sidebar

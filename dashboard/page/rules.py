@@ -5,7 +5,7 @@ from dash import html
 from dashboard.page import controls
 from dashboard.page.controls import Choices, Component, aria, does, hint, local, uploads
 from dashboard.server.view import View
-from solvers.posing import bought_types
+from solvers.core.formulation import bought_types
 
 MARK_TITLES = {"existing": "Existing sensors", "fixed": "Fixed", "forbidden": "Forbidden"}
 SITE_COLUMNS = {"link": "link_id", "node": "node_id", "cell": "position_m"}

@@ -5,9 +5,9 @@ from dash import html
 from dashboard.page import controls
 from dashboard.page.controls import Choices, Component
 from dashboard.page.question import parameters
-from dashboard.phrasing import solver_title
 from dashboard.server.view import View
-from sensorplan.plan import Plan
+from sensorplan.presentation.phrasing import solver_title
+from sensorplan.study.plan import Plan
 
 
 def panel(view: View, choices: Choices) -> Component:

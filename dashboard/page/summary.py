@@ -8,13 +8,13 @@ from dash import html
 from dashboard.page import controls
 from dashboard.page.charts import card, chart_cards
 from dashboard.page.controls import Choices, Component, does, hint
-from dashboard.phrasing import for_page
 from dashboard.server.mapdata import note_points
 from dashboard.server.view import View
 from networks.dataset import ReadOptions
 from networks.notes import Note
-from sensorplan import wording
-from sensorplan.results import Result, ResultListing
+from sensorplan.presentation import wording
+from sensorplan.presentation.phrasing import for_page
+from sensorplan.study.results import Result, ResultListing
 from solvers.catalogue import model_named
 
 NOTE_TITLES = {"warning": "Warning", "left-out": "Left out", "assumed": "Assumed", "read": "Read"}

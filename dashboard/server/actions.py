@@ -6,24 +6,24 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
-from dashboard.questions import question_named
 from dashboard.server.mapdata import place_at, sites_of
 from dashboard.server.quantities import TypedNumbers, quantity_at
 from dashboard.server.view import View, zones_and_demand
 from networks.dataset import ReadOptions, RouteOptions
 from networks.errors import InputError
 from networks.validation import changed, validated
-from sensorplan import editing
-from sensorplan.case import check_plan
+from sensorplan.analysis.sensitivity import Sweep
 from sensorplan.jobs import lifecycle
 from sensorplan.jobs.tasks import Task
-from sensorplan.plan import Plan
-from sensorplan.sensitivity import Sweep
-from sensorplan.stretches import stretch_between
-from sensorplan.study import Study
-from sensorplan.typed_numbers import Quantity
-from sensorplan.workspace import Workspace
-from solvers.posing import bought_types, type_named
+from sensorplan.presentation.questions import question_named
+from sensorplan.presentation.typed_numbers import Quantity
+from sensorplan.runs.case import check_plan
+from sensorplan.study import edits
+from sensorplan.study.plan import Plan
+from sensorplan.study.stretches import stretch_between
+from sensorplan.study.study import Study
+from sensorplan.study.workspace import Workspace
+from solvers.core.formulation import bought_types, type_named
 
 
 class Action(BaseModel):
@@ -119,29 +119,29 @@ def _set(view: View, action: Action) -> Study:
         case "study" if name in ("name", "side"):
             return changed(study, **{name: value})
         case "plan" if name in ("solver", "time_limit", "seed", "front"):
-            return editing.with_plan(study, **_or_default(Plan, name, value))
+            return edits.with_plan(study, **_or_default(Plan, name, value))
         case "question":
-            return editing.with_question(study, *question_named(str(value)))
+            return edits.with_question(study, *question_named(str(value)))
         case "params":
-            return editing.with_param(study, name, value)
+            return edits.with_param(study, name, value)
         case "routing":
             if name == "zones" and value is not None:
                 value = [zone.strip() for zone in str(value).split(",") if zone.strip()] or None
-            return editing.with_routing(study, **_or_default(RouteOptions, name, value))
+            return edits.with_routing(study, **_or_default(RouteOptions, name, value))
         case "rules" if name in _SIMPLE_RULES:
-            return editing.with_rules(study, **{name: value})
+            return edits.with_rules(study, **{name: value})
         case "price" if value is None:
             raise InputError(NO_PRICE)
         case "price" | "abilities":
-            return editing.with_type(study, type_named(name, rules).name, **{group: value})
+            return edits.with_type(study, type_named(name, rules).name, **{group: value})
         case "class_cost":
             prices = {k: v for k, v in (rules.class_costs | {name: value}).items() if v is not None}
-            return editing.with_rules(study, class_costs=prices)
+            return edits.with_rules(study, class_costs=prices)
         case "buy":
             names = {str(at): kind.name for at, kind in enumerate(bought_types(view.model, rules))}
-            return editing.with_rules(study, buy=tuple((names | {name: value}).values()))
+            return edits.with_rules(study, buy=tuple((names | {name: value}).values()))
         case "run_name":
-            return editing.renamed(study, study.run_called(name), str(value or ""))
+            return edits.renamed(study, study.run_called(name), str(value or ""))
     raise InputError("The page is out of step with the server. Reload it.")
 
 
@@ -172,19 +172,19 @@ def _mark(view: View, action: Action) -> Study:
             )
         places = {site: place for site, place in places.items() if not virtual[site]}
     if len(places) > 1 and mark in ("fixed", "forbidden"):  # a box does not uproot what stands
-        standing = editing.marked(study, sites, "existing")
+        standing = edits.marked(study, sites, "existing")
         places = {site: place for site, place in places.items() if site not in standing}
-    if action.toggle and mark and places.keys() <= editing.marked(study, sites, mark):
+    if action.toggle and mark and places.keys() <= edits.marked(study, sites, mark):
         mark = None
-    return editing.with_marks(study, sites, list(places.values()), mark)
+    return edits.with_marks(study, sites, list(places.values()), mark)
 
 
 def _clear(view: View, action: Action) -> Study:
     topic = action.mark or "costs"
     study = view.study.but(notes={k: v for k, v in view.study.notes.items() if k != topic})
     if action.mark is None:
-        return editing.with_rules(study, site_costs=())
-    return editing.replacing_marks(study, **{action.mark: ()})
+        return edits.with_rules(study, site_costs=())
+    return edits.replacing_marks(study, **{action.mark: ()})
 
 
 def _add_type(view: View, action: Action) -> Study:
@@ -195,7 +195,7 @@ def _add_type(view: View, action: Action) -> Study:
     if values.get("price") in (None, ""):
         raise InputError(NO_PRICE)
     fields = {"price": values.get("price"), "abilities": values.get("abilities") or ()}
-    return editing.with_type(view.study, name, **fields)
+    return edits.with_type(view.study, name, **fields)
 
 
 def _pick(view: View, action: Action) -> Study:
@@ -217,11 +217,11 @@ def _add_stretch(view: View, action: Action) -> Study:
         *view.plan.params.get("target", ()),
         ";".join(stretch_between(network, first, last)),
     ]
-    return editing.with_param(view.study, "target", list(dict.fromkeys(stretches)))
+    return edits.with_param(view.study, "target", list(dict.fromkeys(stretches)))
 
 
 def _place_corridor(view: View, action: Action) -> Study:
-    from networks.corridor_line import line_between
+    from networks.corridor.line import line_between
 
     dataset = view.dataset
     if dataset.network is None or dataset.corridor is None or len(action.points) != 2:
@@ -245,14 +245,14 @@ EDITS: dict[str, Callable[[View, Action], Study]] = {
     "set": _set,
     "mark": _mark,
     "clear": _clear,
-    "undo": lambda view, _: editing.undone(view.study),
+    "undo": lambda view, _: edits.undone(view.study),
     "dismiss": lambda view, _: view.study.locally(notice=None),
     "add_type": _add_type,
-    "remove_type": lambda view, action: editing.without_type(view.study, action.name),
+    "remove_type": lambda view, action: edits.without_type(view.study, action.name),
     "pick": _pick,
     "add_stretch": _add_stretch,
     "place_corridor": _place_corridor,
     "show_run": _on_run(lambda study, run: study.but(shown=run.id)),
-    "restore_run": _on_run(editing.restored),
-    "delete_run": _on_run(editing.without_run),
+    "restore_run": _on_run(edits.restored),
+    "delete_run": _on_run(edits.without_run),
 }

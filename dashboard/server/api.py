@@ -12,29 +12,29 @@ from flask import Blueprint, Response, abort, request, send_file
 from pydantic_core import to_json
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from dashboard.outputs import write_output
-from dashboard.phrasing import for_page
 from dashboard.server import mapdata
 from dashboard.server.actions import act
 from dashboard.server.guard import owner
 from dashboard.server.quantities import TypedNumbers
-from dashboard.server.site import current_site
+from dashboard.server.settings import current_site
 from dashboard.server.state import state_of
 from dashboard.server.view import View
 from networks import limits
 from networks.errors import InputError
-from sensorplan.exporting import LAYOUT_FORMATS
-from sensorplan.faults import described, is_expected
+from sensorplan.exports.layouts import LAYOUT_FORMATS
+from sensorplan.exports.outputs import write_output
+from sensorplan.exports.repeat_command import file_stem
+from sensorplan.exports.spreadsheets import write_sheets
+from sensorplan.files.study_file import SUFFIX, write_study_file
 from sensorplan.jobs import lifecycle
 from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import PrepareTask
-from sensorplan.reproducing import file_stem
-from sensorplan.sheets import write_sheets
-from sensorplan.storage import explained
-from sensorplan.study import Study
-from sensorplan.studyfile import SUFFIX, write_study_file
-from sensorplan.uploads import store_upload
-from sensorplan.workspace import UnknownStudy
+from sensorplan.presentation.faults import described, is_expected
+from sensorplan.presentation.phrasing import for_page
+from sensorplan.study.disk import explained
+from sensorplan.study.study import Study
+from sensorplan.study.uploads import store_upload
+from sensorplan.study.workspace import UnknownStudy
 
 api = Blueprint("api", __name__)
 log = logging.getLogger("sensorplan.server")

@@ -26,12 +26,12 @@ from dashboard.server.guard import install_guard
 from dashboard.server.job_callback import register_job_callback
 from dashboard.server.managers import LocalManager, SharedManager
 from dashboard.server.runners import running_jobs
-from dashboard.server.site import Site
-from dashboard.signals import ending_signals
+from dashboard.server.settings import Site
 from networks import limits
 from networks.errors import InputError
 from networks.folders import cache_folder, shipped_folder
-from sensorplan.cleaning import clean_up
+from sensorplan.jobs.cleanup import clean_up
+from sensorplan.jobs.signals import ending_signals
 
 THREADS = 16
 JSON_BYTES = 20_000_000  # for every request but an upload

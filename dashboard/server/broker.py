@@ -7,9 +7,9 @@ import time
 from contextlib import suppress
 from typing import Any, Literal
 
-from dashboard.server.site import secret_of
+from dashboard.server.secret import secret_of
 from networks.errors import InputError
-from sensorplan.workspace import Workspace
+from sensorplan.study.workspace import Workspace
 
 Member = Literal["server", "worker"]
 

@@ -9,8 +9,8 @@ from urllib.parse import urlencode, urlsplit
 from flask import Flask, Response, g, redirect, request
 from werkzeug.wrappers import Response as AnyResponse
 
-from dashboard.server.site import Site, current_site, is_loopback, local_user
-from sensorplan.storage import new_id
+from dashboard.server.settings import Site, current_site, is_loopback, local_user
+from sensorplan.study.disk import new_id
 
 USER_COOKIE, TOKEN_COOKIE = "sensorplan_user", "sensorplan_token"
 COOKIE_SECONDS = 400 * 86_400  # the most that browsers allow; each visit renews it

@@ -13,7 +13,7 @@ from dashboard.server.runners import RUNNERS
 from networks.errors import InputError
 from networks.folders import data_folder
 from sensorplan.jobs.record import Job
-from sensorplan.workspace import Workspace
+from sensorplan.study.workspace import Workspace
 
 TICKET = "job-ticket"
 POLL_MS = 2000

@@ -7,17 +7,17 @@ import numpy as np
 
 from dashboard.server.view import View
 from networks.arrays import FloatArray
-from networks.corridor import edges_around
+from networks.corridor.corridor import edges_around
 from networks.errors import InputError
 from networks.network import Network
-from sensorplan.comparing import difference
-from sensorplan.drawing import corridor_points, drawing_of
-from sensorplan.editing import MARKS
-from sensorplan.positions import station_at
-from sensorplan.results import PlacedSensor, plain
-from solvers.posing import Sites
-from solvers.rules import Place
-from solvers.sensors import SensorType
+from sensorplan.presentation.comparison import difference
+from sensorplan.presentation.map_geometry import corridor_points, drawing_of
+from sensorplan.presentation.sensor_positions import station_at
+from sensorplan.study.edits import MARKS
+from sensorplan.study.results import PlacedSensor, plain
+from solvers.core.formulation import Sites
+from solvers.core.rules import Place
+from solvers.core.sensors import SensorType
 
 CORRIDOR_POINTS = 400
 Choices = Mapping[str, str]

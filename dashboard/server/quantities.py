@@ -5,10 +5,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from dashboard.fields import quantity_of
 from networks.dataset import ReadOptions, RouteOptions
-from sensorplan.options import MODEL_FIELDS
-from sensorplan.typed_numbers import Quantity
+from sensorplan.files.plan_options import MODEL_FIELDS
+from sensorplan.presentation.fields import quantity_of
+from sensorplan.presentation.typed_numbers import Quantity
 
 _NAMED = {
     "rules.budget": Quantity("Budget", "money"),

@@ -14,8 +14,8 @@ def main() -> None:
     from networks.folders import data_folder
     from sensorplan.jobs.execution import execute
     from sensorplan.jobs.record import Job
-    from sensorplan.jobs.sharing import assist
-    from sensorplan.workspace import Workspace
+    from sensorplan.jobs.shared_sweeps import assist
+    from sensorplan.study.workspace import Workspace
 
     start_logging()
     if not (request := parent.ask_for_order()):

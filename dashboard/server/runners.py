@@ -171,7 +171,7 @@ RUNNERS = Runners()
 @contextmanager
 def running_jobs(*, warm: bool) -> Iterator[None]:
     """No process that was started inside outlives it."""
-    warming = [start_child("dashboard.server.warming")] if warm else []
+    warming = [start_child("dashboard.server.warm_up")] if warm else []
     RUNNERS.prepare()
     try:
         yield

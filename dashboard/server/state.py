@@ -6,12 +6,12 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from dashboard.phrasing import for_page
 from dashboard.server.view import View
-from sensorplan import wording
 from sensorplan.jobs.record import Job
-from sensorplan.results import ScoredLayout
-from sensorplan.study import Notice
+from sensorplan.presentation import wording
+from sensorplan.presentation.phrasing import for_page
+from sensorplan.study.results import ScoredLayout
+from sensorplan.study.study import Notice
 from solvers.catalogue import model_named
 
 PATIENCE_SECONDS = 3

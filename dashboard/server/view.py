@@ -8,17 +8,17 @@ from functools import cached_property
 from networks.dataset import Dataset, RouteOptions, Traffic
 from networks.errors import InputError
 from networks.notes import Note
-from networks.traffic import WORTH_CACHING, build_traffic, cached_traffic
-from sensorplan.case import Case
-from sensorplan.evaluating import scoring_plan
+from networks.traffic.pipeline import WORTH_CACHING, build_traffic, cached_traffic
 from sensorplan.jobs.record import Job
-from sensorplan.picking import picked_result
-from sensorplan.plan import Plan
-from sensorplan.results import Result
-from sensorplan.study import Run, Study
-from sensorplan.workspace import Workspace
+from sensorplan.runs.case import Case
+from sensorplan.runs.evaluation import scoring_plan
+from sensorplan.runs.trade_off_points import picked_result
+from sensorplan.study.plan import Plan
+from sensorplan.study.results import Result
+from sensorplan.study.study import Run, Study
+from sensorplan.study.workspace import Workspace
 from solvers.catalogue import model_named
-from solvers.model import Model
+from solvers.core.model import Model
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,9 +16,9 @@ from dashboard.server.broker import Broker
 from dashboard.server.job_callback import before_each_job, register_job_callback
 from dashboard.server.managers import SharedManager
 from dashboard.server.runners import RUNNERS, running_jobs
-from sensorplan.jobs import sharing
+from sensorplan.jobs import shared_sweeps
 from sensorplan.jobs.record import Job
-from sensorplan.workspace import Workspace
+from sensorplan.study.workspace import Workspace
 
 GIVE_WAY_SECONDS = 0.5
 
@@ -37,16 +37,16 @@ def run_worker(url: str, workspace: Workspace, processes: int, *, warm: bool) ->
     def assist(job_id: str) -> None:
         """Each call queues the next, so a sweep finds every idle worker and holds up no job."""
         job = Job(workspace, job_id)
-        if sharing.others_wait(job):
+        if shared_sweeps.others_wait(job):
             time.sleep(GIVE_WAY_SECONDS)
             enlist(job)
-        elif sharing.has_trials_left(job):
+        elif shared_sweeps.has_trials_left(job):
             enlist(job)
             RUNNERS.work("assist", job)
 
     def enlist(job: Job) -> None:
         with suppress(Exception):  # without the broker, the leader does it all
-            if sharing.has_trials_left(job):
+            if shared_sweeps.has_trials_left(job):
                 assist.delay(job.id)
 
     def stop_jobs(**_: object) -> None:

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from networks import limits
 from networks.formats.cells import guarded, unguarded
+from networks.formats.compression import count_in
 from networks.formats.grids import LONGEST_CELL
-from networks.formats.unpacking import count_in
 
 Column = NDArray[Any] | Sequence[str]
 Columns = dict[str, Any]

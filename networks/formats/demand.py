@@ -10,11 +10,11 @@ from networks.dataset import ReadOptions
 from networks.demand import Demand
 from networks.errors import InputError, counted, listed
 from networks.formats.cells import TOTALS, clean_id, name_key, quoted
+from networks.formats.compression import plain_suffix, read_start
 from networks.formats.grids import decode
 from networks.formats.omx import read_omx
 from networks.formats.tables import Table, has_columns, read_table
 from networks.formats.tntp import read_trips
-from networks.formats.unpacking import plain_suffix, read_start
 from networks.notes import Note
 from networks.progress import Progress, quiet
 

@@ -15,8 +15,8 @@ from networks.formats import line_columns
 from networks.formats.layers import Layer, layer_of_frame, read_layer
 from networks.formats.line_columns import BACKWARD, BOTH, CLOSED, FORWARD
 from networks.formats.streets import Street, distinct_ids, settled_crs, street_dataset
+from networks.junctions import Joined, join_lines
 from networks.network import Shapes
-from networks.noding import Joined, join_lines
 from networks.notes import Note
 from networks.progress import Progress, quiet
 

@@ -16,9 +16,9 @@ from networks.arrays import FloatArray
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError, counted
 from networks.formats.cells import BLANKS, NO, YES, clean_id, name_key, quoted
+from networks.formats.compression import read_unpacked
 from networks.formats.road_tags import lane_count, speed_kmh
 from networks.formats.streets import METRES_IN, Street, distinct_ids, settled_crs, street_dataset
-from networks.formats.unpacking import read_unpacked
 from networks.geometry import checked_crs
 from networks.notes import Note
 from networks.progress import Progress, quiet

@@ -15,7 +15,7 @@ from typing import Any
 
 from networks.errors import InputError, listed
 from networks.formats.cells import StoredNumber, name_key
-from networks.formats.unpacking import check_members, check_rows
+from networks.formats.compression import check_members, check_rows
 
 DELIMITERS = (",", ";", "\t", "|", " ")
 LONGEST_CELL = 10_000_000  # a link's geometry can be far over the csv module's own limit

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal, cast
 
 from networks.errors import InputError
+from networks.formats.compression import plain_suffix, read_start
 from networks.formats.demand import PAIR_COLUMNS
 from networks.formats.gmns import LINK_ENDS
 from networks.formats.gmns.nodes import COORDINATES
@@ -12,7 +13,6 @@ from networks.formats.gmns.shapes import GEOMETRY_COLUMNS
 from networks.formats.grids import decode
 from networks.formats.routes import BY_LINKS, BY_NODES
 from networks.formats.tables import Aliases, which_table
-from networks.formats.unpacking import plain_suffix, read_start
 
 Kind = Literal[
     "tntp", "link", "osm", "graphml", "gis", "freeway",  # a network or a corridor

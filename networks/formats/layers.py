@@ -21,7 +21,7 @@ from networks import limits
 from networks.arrays import FloatArray
 from networks.errors import InputError, listed
 from networks.formats.columns import Table
-from networks.formats.unpacking import plain_suffix, read_start, read_unpacked, unpack
+from networks.formats.compression import plain_suffix, read_start, read_unpacked, unpack
 from networks.geometry import checked_crs, could_be_lonlat, from_lonlat, to_lonlat
 from networks.network import LONLAT
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from networks.arrays import FloatArray
-from networks.corridor import Corridor
+from networks.corridor.corridor import Corridor
 from networks.dataset import Dataset
 from networks.errors import InputError, counted, listed
 from networks.formats.cells import BLANKS, parse_number, quoted

@@ -8,16 +8,16 @@ from pathlib import Path
 from networks.bundled import BUNDLED
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError, listed
-from networks.formats import placing
-from networks.formats.bundles import read_bundled
+from networks.formats import coordinates
+from networks.formats.compression import plain_suffix, require_file, unpack
 from networks.formats.demand import BlankDemand, read_demand
-from networks.formats.demand_matching import match_demand
+from networks.formats.demand_zones import match_demand
+from networks.formats.examples import read_bundled
+from networks.formats.file_roles import Sorted, files_in, sort_files, with_companions
 from networks.formats.gmns import GmnsFiles, read_gmns
 from networks.formats.kinds import gmns_kind, kind_of, stem_of
 from networks.formats.routes import read_routes
-from networks.formats.sorting import Sorted, files_in, sort_files, with_companions
 from networks.formats.tntp import read_tntp
-from networks.formats.unpacking import plain_suffix, require_file, unpack
 from networks.notes import Note
 from networks.progress import Progress, quiet
 
@@ -93,7 +93,9 @@ def attach(
             )
         return dataset
     if options.crs and network.crs is None and network.xy is not None:
-        network, _ = placing.with_crs(network, options.crs, None, network.length_m, dataset.name)
+        network, _ = coordinates.with_crs(
+            network, options.crs, None, network.length_m, dataset.name
+        )
         notes = tuple(note for note in dataset.notes if "plain plane" not in note.text)
         dataset = replace(dataset, network=network, notes=notes)
     if zones is not None:

@@ -13,8 +13,8 @@ import numpy as np
 from networks.errors import InputError, listed
 from networks.formats.cells import TOTALS, clean_text, name_key, parse_number, quoted
 from networks.formats.columns import Table
+from networks.formats.compression import read_start, read_unpacked
 from networks.formats.grids import Grid, grids_of
-from networks.formats.unpacking import read_start, read_unpacked
 from networks.progress import Progress, quiet
 
 __all__ = ["Aliases", "Table", "has_columns", "read_table", "which_table"]

@@ -13,10 +13,10 @@ from networks.arrays import FloatArray
 from networks.dataset import Dataset, ReadOptions
 from networks.demand import Demand
 from networks.errors import InputError, counted
-from networks.formats import placing
+from networks.formats import coordinates
 from networks.formats.cells import clean_id, name_key, parse_number, quoted
+from networks.formats.compression import check_rows, read_unpacked
 from networks.formats.grids import decode
-from networks.formats.unpacking import check_rows, read_unpacked
 from networks.network import LONLAT, Network, Zones
 from networks.notes import Note
 
@@ -97,12 +97,15 @@ def read_tntp(path: Path, nodes: Path | None, options: ReadOptions, name: str) -
         xy = np.array([places.get(node, (np.nan, np.nan)) for node in network.node_ids])
         if np.isnan(xy).all():
             raise InputError(f"{nodes.name} has no node of {path.name}. Use its own node file.")
-        network, placed = placing.with_coordinates(network, xy)
+        network, placed = coordinates.with_coordinates(network, xy)
         notes += placed
-    network, on_map = placing.with_crs(network, options.crs, stated_crs, values["length"], name)
+    network, on_map = coordinates.with_crs(network, options.crs, stated_crs, values["length"], name)
     unit = re.search(r"length\s*\((\w+)\)", headings, re.IGNORECASE)
-    network, _, measured = placing.with_lengths(
-        network, values["length"], options.length_unit, unit and placing.length_unit_named(unit[1])
+    network, _, measured = coordinates.with_lengths(
+        network,
+        values["length"],
+        options.length_unit,
+        unit and coordinates.length_unit_named(unit[1]),
     )
     read = (
         f"Read {counted(network.link_count, 'link')} and {counted(len(network.zones), 'zone')} "

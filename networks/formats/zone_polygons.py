@@ -16,7 +16,7 @@ from networks.formats.streets import first_known
 from networks.geometry import to_metres
 from networks.network import Network, Zones
 from networks.notes import Note
-from networks.zoning import core_nodes, spread_nodes, trip_ends, weightless_notes
+from networks.traffic.assumed_zones import core_nodes, spread_nodes, trip_ends, weightless_notes
 
 _IDS = ("zone_id", "zone", "taz", "taz_id", "zone_no", "geoid", "id", "name")
 _WEIGHTS = ("weight", "population", "pop", "total_pop", "tot_pop", "households", "jobs", "trips")

@@ -15,8 +15,8 @@ import pandas
 from networks.dataset import ReadOptions, RouteOptions
 from networks.errors import InputError
 from networks.network import LONLAT
-from sensorplan.loading import MARK_OPTIONS
-from sensorplan.options import MODEL_FIELDS
+from sensorplan.files.plan_options import MODEL_FIELDS
+from sensorplan.files.sources import MARK_OPTIONS
 
 _MAPPINGS = {
     "cost": "{'counter': 900}",

@@ -9,11 +9,12 @@ from typing import Any
 import pandas
 
 from networks.errors import InputError, listed
-from sensorplan import study, wording
 from sensorplan.api.tables import links_frame, network_of
-from sensorplan.exporting import LAYOUT_FORMATS, Export, export_of
-from sensorplan.picking import point_result
-from sensorplan.studyfile import WholeStudy
+from sensorplan.exports.layouts import LAYOUT_FORMATS, Export, export_of
+from sensorplan.presentation import wording
+from sensorplan.runs.trade_off_points import point_result
+from sensorplan.study import study
+from sensorplan.study.documents import WholeStudy
 
 
 class Run:

@@ -9,18 +9,17 @@ from typing import Any, Self
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError
 from networks.progress import quiet
-from sensorplan import loading, saving
 from sensorplan.api.arguments import DATA_FILES, PLANNING, READING, given_of, is_table
 from sensorplan.api.run import Run
 from sensorplan.api.tables import graph_of, links_frame, network_of
-from sensorplan.evaluating import check_answers, evaluate_layout
-from sensorplan.loading import Loaded
-from sensorplan.opening import with_files
-from sensorplan.options import places_named
-from sensorplan.plan import Origin
-from sensorplan.results import Result
-from sensorplan.running import run_plan
-from sensorplan.studyfile import SUFFIX, is_newer, write_study_file
+from sensorplan.files import saved_runs, sources
+from sensorplan.files.plan_options import places_named
+from sensorplan.files.sources import Loaded, with_files
+from sensorplan.files.study_file import SUFFIX, is_newer, write_study_file
+from sensorplan.runs.evaluation import check_answers, evaluate_layout
+from sensorplan.runs.search import run_plan
+from sensorplan.study.plan import Origin
+from sensorplan.study.results import Result
 
 
 class Study:
@@ -39,7 +38,7 @@ class Study:
     def open(cls, source: str | os.PathLike[str] | None = None, **options: Any) -> Self:
         """A bundled name, a file, a folder or a saved study; or else `place=` or `bbox=`."""
         with given_of(options, {*READING, *PLANNING, "place", "bbox", "run"}) as given:
-            loaded = loading.load(None if source is None else os.fspath(source), given, quiet)
+            loaded = sources.load(None if source is None else os.fspath(source), given, quiet)
         in_memory = {name: None for name in DATA_FILES if is_table(options.get(name))}
         if in_memory:
             origin = loaded.origin.model_copy(update=in_memory | {"assembled": True})
@@ -67,10 +66,10 @@ class Study:
     @classmethod
     def _built(cls, build: Callable[[ReadOptions], Dataset], options: dict[str, Any]) -> Self:
         with given_of(options, {*READING, *PLANNING}) as given:
-            origin = loading.origin_of(None, given)
+            origin = sources.origin_of(None, given)
             dataset = with_files(build(origin.options), origin)
             loaded = Loaded.of(dataset, Origin(options=origin.options, assembled=True))
-            return cls(loading.under(loaded, given))
+            return cls(sources.under(loaded, given))
 
     def __repr__(self) -> str:
         return f"<Study of {self._loaded.dataset.name}; runs: {len(self.runs)}>"
@@ -101,7 +100,7 @@ class Study:
         """Finds a layout. If there is none, the run's `status` and `message` say why."""
         self._check_name(name)
         with given_of(options | {"model": model}, PLANNING) as given:
-            loaded = loading.under(self._loaded, given)
+            loaded = sources.under(self._loaded, given)
         return self._kept(loaded, run_plan(loaded.dataset, loaded.plan), name)
 
     def evaluate(self, layout: Any = None, *, name: str | None = None, **options: Any) -> Run:
@@ -110,11 +109,11 @@ class Study:
         if isinstance(layout, Run):
             layout, options = layout.sensors(), {"model": layout.model} | options
         with given_of(options | {"layout": layout}, {*PLANNING, "layout"}) as given:
-            loaded = replace(loading.under(self._loaded, given), run=None)
+            loaded = replace(sources.under(self._loaded, given), run=None)
             if "layout_ids" in given:
                 places = places_named(given["layout_ids"], loaded.plan, loaded.dataset, "layout")
             else:
-                loaded, read = loading.layout_given(loaded, given.get("layout"))
+                loaded, read = sources.layout_given(loaded, given.get("layout"))
                 places = list(read)
         result = evaluate_layout(loaded.dataset, loaded.plan, places)
         check_answers(result, options.get("model"))
@@ -125,17 +124,17 @@ class Study:
         path = Path(path)
         if path.suffix.lower() != SUFFIX:
             raise InputError(f"{path.name} must end in {SUFFIX}.")
-        whole = saving.study_of(self._loaded)
+        whole = saved_runs.study_of(self._loaded)
         if not overwrite or is_newer(path):
-            saving.check_replaceable(path, whole, "give overwrite=True")
+            saved_runs.check_replaceable(path, whole, "give overwrite=True")
         write_study_file(whole, path)
 
     def _check_name(self, name: str | None) -> None:
         saved = self._loaded.saved
-        saving.checked_name(saved.study if saved else None, name)
+        saved_runs.checked_name(saved.study if saved else None, name)
 
     def _kept(self, loaded: Loaded, result: Result, name: str | None) -> Run:
-        whole, run = saving.with_result(loaded, loaded.noted(result), name=name)
+        whole, run = saved_runs.with_result(loaded, loaded.noted(result), name=name)
         own = self._loaded.saved.study.notes if self._loaded.saved else {}
         whole = replace(whole, study=whole.study.but(notes=own))
         self._loaded = replace(self._loaded, saved=whole)

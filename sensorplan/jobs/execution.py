@@ -8,14 +8,14 @@ from contextlib import contextmanager, suppress
 
 from networks.errors import InputError
 from networks.progress import Stopped
-from sensorplan.faults import described, is_expected
 from sensorplan.jobs import lifecycle
-from sensorplan.jobs.performing import perform
+from sensorplan.jobs.dispatch import perform
 from sensorplan.jobs.record import Job
-from sensorplan.running import in_thread
-from sensorplan.study import Notice
-from sensorplan.tracking import Tracker
-from solvers.milp import release_workers
+from sensorplan.presentation.faults import described, is_expected
+from sensorplan.runs.search import in_thread
+from sensorplan.runs.tracker import Tracker
+from sensorplan.study.study import Notice
+from solvers.algorithms.milp import release_workers
 
 BEAT_SECONDS = 0.2
 DEAF_SECONDS = 6.0  # after Stop, before work that ignores it is left behind

@@ -8,14 +8,14 @@ from contextlib import suppress
 
 from networks import limits
 from networks.errors import InputError
-from sensorplan.analyses import Analysis
 from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import Order, SweepTask, Task
 from sensorplan.jobs.trials import summary_so_far
-from sensorplan.results import Result
-from sensorplan.storage import StorageError, check_writable
-from sensorplan.study import Notice, Run, Study
-from sensorplan.workspace import Workspace
+from sensorplan.study.analyses import Analysis
+from sensorplan.study.disk import StorageError, check_writable
+from sensorplan.study.results import Result
+from sensorplan.study.study import Notice, Run, Study
+from sensorplan.study.workspace import Workspace
 
 Edit = Callable[[Study], Study]
 

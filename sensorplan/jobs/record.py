@@ -12,11 +12,11 @@ import psutil
 
 from networks.errors import InputError
 from sensorplan.jobs.tasks import Order
-from sensorplan.results import Result
-from sensorplan.storage import explained, new_id, remove_file, this_machine, write_whole
-from sensorplan.studyfile import read_document
-from sensorplan.tracking import Status
-from sensorplan.workspace import Workspace
+from sensorplan.runs.tracker import Status
+from sensorplan.study.disk import explained, new_id, remove_file, this_machine, write_whole
+from sensorplan.study.documents import read_document
+from sensorplan.study.results import Result
+from sensorplan.study.workspace import Workspace
 
 SILENT_SECONDS = 30  # without a heartbeat, a process on another machine is taken for dead
 GIVEN_UP = 1_000_000_000  # a claim's time stamp, since setting one needs no space on the disk

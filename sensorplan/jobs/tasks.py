@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from networks.dataset import ReadOptions
-from sensorplan.plan import Origin, Plan
-from sensorplan.sensitivity import Sweep
-from sensorplan.study import Key, Part
+from sensorplan.analysis.sensitivity import Sweep
+from sensorplan.study.plan import Origin, Plan
+from sensorplan.study.study import Key, Part
 
 Addition = Literal[
     "demand",

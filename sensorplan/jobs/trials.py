@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from sensorplan.analyses import Analysis
+from sensorplan.analysis.sensitivity import Trial, Tried, summarise, trials_of
 from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import SweepTask
-from sensorplan.sensitivity import Trial, Tried, summarise, trials_of
-from sensorplan.study import Run
-from sensorplan.studyfile import read_document
+from sensorplan.study.analyses import Analysis
+from sensorplan.study.documents import read_document
+from sensorplan.study.study import Run
 
 
 def swept_run(job: Job) -> tuple[Run, list[Trial]]:

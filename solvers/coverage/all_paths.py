@@ -10,10 +10,7 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray, starts_of
 from networks.errors import counted
-from solvers.control import Settings
-from solvers.coverage.isolating import isolating_cuts
-from solvers.coverage.path_graph import PathGraph
-from solvers.coverage.rows import (
+from solvers.algorithms.cover_rows import (
     CoverRows,
     blocking_rule,
     given_sight,
@@ -22,11 +19,22 @@ from solvers.coverage.rows import (
     redundancy_of,
     remedy_for,
 )
-from solvers.covering import Cover, Method, TooFew, greedy_cover, pattern_of, pruned, solve_capped
-from solvers.covering.reduction import undominated_rows
-from solvers.covering.solving import OnCover
-from solvers.problem import Problem
-from solvers.solution import LISTED_MOST, Infeasible, Item, Listing
+from solvers.algorithms.set_cover import (
+    Cover,
+    Method,
+    TooFew,
+    greedy_cover,
+    pattern_of,
+    pruned,
+    solve_capped,
+)
+from solvers.algorithms.set_cover.reduction import undominated_rows
+from solvers.algorithms.set_cover.solver import OnCover
+from solvers.core.control import Settings
+from solvers.core.problem import Problem
+from solvers.core.solution import LISTED_MOST, Infeasible, Item, Listing
+from solvers.coverage.isolating_cuts import isolating_cuts
+from solvers.coverage.path_graph import PathGraph
 
 PATHS_AN_ORIGIN = 12  # added in one round, shortest first
 

@@ -7,14 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import FloatArray, IntArray
-from solvers.control import Report, Settings
-from solvers.coverage.rows import given_sight, layout_on, seen_from_new, start_sites
-from solvers.covering import Method
-from solvers.covering.budgeted import Budgeted
-from solvers.covering.budgeted_solving import Capture, solve_budgeted
-from solvers.model import Solver
-from solvers.problem import Problem
-from solvers.solution import Solution
+from solvers.algorithms.cover_rows import given_sight, layout_on, seen_from_new, start_sites
+from solvers.algorithms.set_cover import Method
+from solvers.algorithms.set_cover.max_coverage import Budgeted
+from solvers.algorithms.set_cover.max_coverage_solver import Capture, solve_budgeted
+from solvers.core.control import Report, Settings
+from solvers.core.model import Solver
+from solvers.core.problem import Problem
+from solvers.core.solution import Solution
 
 NO_LIMIT = (
     "There is no budget and no sensor limit, so this layout sees all that can be seen. "

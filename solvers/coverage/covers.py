@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from networks.arrays import IntArray
-from solvers.control import Report, Settings
+from solvers.algorithms.cover_rows import CoverRows, Unit, cover_rows, layout_on, start_sites
+from solvers.algorithms.set_cover import Cover, Method, TooFew, solve_capped
+from solvers.core.control import Report, Settings
+from solvers.core.model import Solver
+from solvers.core.problem import Problem
+from solvers.core.refusals import budget_refusal, limit_refusal, over_budget
+from solvers.core.sensors import cost_of
+from solvers.core.solution import NoLayout, Solution
 from solvers.coverage.all_paths import Paths, cut_all_paths
 from solvers.coverage.perturbation import perturbed_cover
-from solvers.coverage.rows import CoverRows, Unit, cover_rows, layout_on, start_sites
 from solvers.coverage.ties import with_more_flow
-from solvers.covering import Cover, Method, TooFew, solve_capped
-from solvers.limits import budget_refusal, limit_refusal, over_budget
-from solvers.model import Solver
-from solvers.problem import Problem
-from solvers.sensors import cost_of
-from solvers.solution import NoLayout, Solution
 
 REMEDY = "see the most that it buys with flow-capture"
 TIES_SHARE = 0.05  # of the time, held back for choosing among equally cheap covers

@@ -6,14 +6,14 @@ import numpy as np
 
 from networks.arrays import BoolArray, IntArray
 from networks.errors import counted, listed
-from solvers.control import Report, Settings
+from solvers.core.control import Report, Settings
+from solvers.core.problem import Problem
+from solvers.core.refusals import budget_refusal, limit_refusal, over_budget
+from solvers.core.sensors import Layout, cost_of
+from solvers.core.solution import LISTED_MOST, Infeasible, Item, Listing, Score, Solution
 from solvers.coverage.conservation import infer_flows, merged_ends
 from solvers.coverage.covers import REMEDY
-from solvers.coverage.scoring import percent
-from solvers.limits import budget_refusal, limit_refusal, over_budget
-from solvers.problem import Problem
-from solvers.sensors import Layout, cost_of
-from solvers.solution import LISTED_MOST, Infeasible, Item, Listing, Score, Solution
+from solvers.coverage.scores import percent
 
 
 def spanning_forest(problem: Problem[Any], settings: Settings, report: Report) -> Solution:

@@ -1,14 +1,14 @@
 """The catalogue entries of the coverage models."""
 
+from solvers.algorithms.set_cover import Method, warm_up
+from solvers.core.model import Job, Model
+from solvers.core.problem import Parameters
+from solvers.coverage import meta_raps
 from solvers.coverage.capture import capture_solver
 from solvers.coverage.covers import cover_solver, perturbation
 from solvers.coverage.link_flows import score_link_flows, spanning_forest
 from solvers.coverage.parameters import CaptureParameters, CoverParameters, ScreenLineParameters
-from solvers.coverage.scoring import score_flow_capture, score_od_cover, score_screen_line
-from solvers.covering import Method, warm_up
-from solvers.estimation import meta_raps
-from solvers.model import Job, Model
-from solvers.problem import Parameters
+from solvers.coverage.scores import score_flow_capture, score_od_cover, score_screen_line
 
 COUNTING = (Job("count", "counter"),)
 METHODS: tuple[Method, ...] = ("auto", "exact", "search", "greedy")

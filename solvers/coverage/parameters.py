@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from solvers.estimation.meta_raps import MetaRapsParameters
-from solvers.problem import Parameters, setting
+from solvers.algorithms.meta_raps import MetaRapsParameters
+from solvers.core.problem import Parameters, setting
 
 PERTURBATION = ("perturbation",)
 

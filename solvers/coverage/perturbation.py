@@ -3,10 +3,10 @@
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray
-from solvers.control import Report, Settings
+from solvers.algorithms.set_cover import Instance, greedy_cover
+from solvers.algorithms.set_cover.solver import OnCover
+from solvers.core.control import Report, Settings
 from solvers.coverage.parameters import ScreenLineParameters
-from solvers.covering import Instance, greedy_cover
-from solvers.covering.solving import OnCover
 
 
 def perturbed_cover(

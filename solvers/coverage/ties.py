@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray
-from solvers.control import Settings
-from solvers.coverage.rows import CoverRows, given_sight, seen_from_new
-from solvers.covering import Cover, Instance, pruned
-from solvers.milp import Program, solve_program
-from solvers.problem import Problem
+from solvers.algorithms.cover_rows import CoverRows, given_sight, seen_from_new
+from solvers.algorithms.milp import Program, solve_program
+from solvers.algorithms.set_cover import Cover, Instance, pruned
+from solvers.core.control import Settings
+from solvers.core.problem import Problem
 
 LARGEST_EXACT = 5_000  # entries of routes by links
 MOST_NODES = 200  # a limit that, unlike time, gives the same layout on every machine

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from solvers.control import Report, Settings
+from solvers.core.control import Report, Settings
+from solvers.core.model import Model
+from solvers.core.problem import Problem
+from solvers.core.sensors import Layout, Sensor
 from solvers.decisions.subsets import Subsets
-from solvers.model import Model
-from solvers.problem import Problem
-from solvers.sensors import Layout, Sensor
 
 
 @dataclass(frozen=True)

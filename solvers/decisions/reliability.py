@@ -8,11 +8,11 @@ import numpy as np
 
 from networks.errors import InputError
 from networks.progress import Stopped
-from solvers.control import Report, Settings
+from solvers.core.control import Report, Settings
+from solvers.core.model import Model
+from solvers.core.problem import Problem
+from solvers.core.sensors import Layout
 from solvers.decisions.subsets import Subsets, part_of
-from solvers.model import Model
-from solvers.problem import Problem
-from solvers.sensors import Layout
 
 STAGE = "Trying failures"
 MOST_FOR_EXACT = 10  # sensors; their 1,024 subsets cost about what sampling does

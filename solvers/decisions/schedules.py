@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from solvers.control import Report, Settings
-from solvers.decisions.ordering import worth
+from solvers.core.control import Report, Settings
+from solvers.decisions.greedy_orders import worth
 from solvers.decisions.subsets import Subsets, members
 
 Schedule = list[int]

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Any
 
-from solvers.model import Model
-from solvers.problem import Problem
-from solvers.sensors import Layout
-from solvers.solution import Score
+from solvers.core.model import Model
+from solvers.core.problem import Problem
+from solvers.core.sensors import Layout
+from solvers.core.solution import Score
 
 
 class Subsets:

@@ -1,7 +1,4 @@
-"""The covers that the trade-off starts from.
-
-The coverage models import this package, so it imports them only inside functions.
-"""
+"""The covers that the trade-off starts from."""
 
 from collections.abc import Iterator
 
@@ -9,16 +6,17 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray
-from solvers.control import Settings
-from solvers.covering import Instance, TooFew, greedy_cover, solve_capped, solve_cover
+from solvers.algorithms.cover_rows import cover_rows
+from solvers.algorithms.meta_raps import covers, paths_of
+from solvers.algorithms.set_cover import Instance, TooFew, greedy_cover, solve_capped, solve_cover
+from solvers.core.control import Settings
+from solvers.core.problem import Problem
+from solvers.core.refusals import budget_refusal, limit_refusal, over_budget
+from solvers.core.solution import Infeasible
 from solvers.estimation.loads import Loads
-from solvers.estimation.meta_raps import covers, paths_of
 from solvers.estimation.parameters import EstimationParameters
 from solvers.estimation.polytope import largest_ratios
 from solvers.estimation.space import Space
-from solvers.limits import budget_refusal, limit_refusal, over_budget
-from solvers.problem import Problem
-from solvers.solution import Infeasible
 
 TIGHTER = 0.7  # each capped cover allows this share of the last one's worst pair
 CAPS_MOST = 14
@@ -26,8 +24,6 @@ REMEDY = "allow uncounted pairs and judge by uncertainty (--allow-uncounted --cr
 
 
 def check_countable(problem: Problem[EstimationParameters], space: Space) -> None:
-    from solvers.coverage.rows import cover_rows
-
     if space.must_cover and not space.covers(np.ones(len(space.links), dtype=bool)):
         cover_rows(problem, "pairs")  # names the pairs, and the rule that blocks them
         raise Infeasible(

@@ -5,14 +5,14 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from solvers.control import Report, Settings
+from solvers.core.control import Report, Settings
+from solvers.core.problem import Problem
+from solvers.core.sensors import cost_of
+from solvers.core.solution import Point
 from solvers.estimation.archive import BETTER, Archive, Entry, knee_of, thinned
 from solvers.estimation.parameters import EstimationParameters
-from solvers.estimation.scoring import score
+from solvers.estimation.scores import score
 from solvers.estimation.space import Space
-from solvers.problem import Problem
-from solvers.sensors import cost_of
-from solvers.solution import Point
 
 SLICE_SECONDS = 0.15  # of scoring for one report
 WORK_A_REPORT = 4  # the search gets this many times as long before the next

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.routes import RouteSet
-from solvers.problem import Problem
+from solvers.core.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,10 @@
 """The catalogue entry of the O/D estimation model."""
 
-from solvers.covering import warm_up
+from solvers.algorithms.set_cover import warm_up
+from solvers.core.model import Job, Model
+from solvers.estimation.methods import meta_raps, search
 from solvers.estimation.parameters import EstimationParameters
-from solvers.estimation.scoring import explain, score
-from solvers.estimation.solving import meta_raps, search
-from solvers.model import Job, Model
+from solvers.estimation.scores import explain, score
 
 OD_ESTIMATION = Model(
     name="od-estimation",

@@ -76,7 +76,7 @@ class WorstCase:
             return self.interval(weights).upper
         slope = weights * (self.ceiling - 2)
         x = self.polytope.maximise(slope).x
-        return 0.0 if x is None else math.sqrt(max(weights.sum() + slope @ x, 0))
+        return 0.0 if x is None else math.sqrt(max(float(weights.sum() + slope @ x), 0))
 
     def random_vertex(self, weights: FloatArray, random: np.random.Generator) -> FloatArray | None:
         assert self.polytope is not None

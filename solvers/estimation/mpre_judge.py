@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray, owners_of, take_lists
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.estimation.mpre import fixes_every_pair
 from solvers.estimation.polytope import COST_SIZE, largest_ratios, simplex_for
 

@@ -3,9 +3,9 @@
 import math
 from typing import Literal
 
+from solvers.algorithms.meta_raps import MetaRapsParameters
+from solvers.core.problem import setting
 from solvers.estimation.gls import COUNT_ERROR, PRIOR_ERROR
-from solvers.estimation.meta_raps import MetaRapsParameters
-from solvers.problem import setting
 
 CRITERIA = {
     "mpre": "Worst-case error (MPRE)",

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import FloatArray
-from solvers.control import Settings
+from solvers.core.control import Settings
 
 MATCH_TOLERANCE = 1e-6  # a matrix matches a count to this share of it
 COST_SIZE = 1e3  # HiGHS's tolerances are absolute, so every objective is scaled to this

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray
-from networks.corridor_survey import Survey
+from networks.corridor.survey import Survey
 from solvers.freeway.parameters import FreewayParameters
 
 DYNAMIC_ROUNDS = 5  # speeds jump between periods, so the fixed point need not exist

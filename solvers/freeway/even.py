@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from networks.arrays import FloatArray
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.freeway.task import Found, Plan, Task, is_limited
 
 

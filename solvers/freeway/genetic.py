@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.freeway.genes import Encoding, Genes
 from solvers.freeway.judge import Judge
 from solvers.freeway.task import Found, Task, is_limited
@@ -40,7 +40,9 @@ def _evolve(
         return sorted(dict.fromkeys(population), key=lambda genes: encoding.rank(genes, count))
 
     founders = 1 if settings.expired else POPULATION
-    population = ranked([encoding.random(random.choice(sizes), random) for _ in range(founders)])
+    population = ranked(
+        [encoding.random(int(random.choice(sizes)), random) for _ in range(founders)]
+    )
     idle = 0
     for _ in range(GENERATIONS):
         if idle == PATIENCE or settings.expired or not encoding.slots:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.freeway.task import Plan, Task
 
 NO_CELL = -1

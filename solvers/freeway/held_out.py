@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from networks.arrays import IntArray
-from networks.corridor import DAY_S
-from networks.corridor_survey import Survey
-from solvers.control import Report, Settings
+from networks.corridor.corridor import DAY_S
+from networks.corridor.survey import Survey
+from solvers.core.control import Report, Settings
 from solvers.freeway.estimates import timing_of
 from solvers.freeway.even import uniform
 from solvers.freeway.judge import Judge

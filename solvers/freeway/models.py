@@ -3,14 +3,14 @@
 from functools import partial
 
 from networks.arrays import FloatArray
-from networks.corridor import Corridor
-from networks.corridor_survey import cell_positions
-from solvers.freeway.explaining import explain
+from networks.corridor.corridor import Corridor
+from networks.corridor.survey import cell_positions
+from solvers.core.model import Job, Model
+from solvers.freeway.explanation import explain
+from solvers.freeway.methods import METHODS, solve_with
 from solvers.freeway.parameters import FreewayParameters
-from solvers.freeway.scoring import score
-from solvers.freeway.solving import METHODS, solve_with
+from solvers.freeway.scores import score
 from solvers.freeway.trip_kernel import warm_up
-from solvers.model import Job, Model
 
 
 def _cells(corridor: Corridor, params: FreewayParameters) -> FloatArray:

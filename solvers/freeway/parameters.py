@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from solvers.problem import Parameters, setting
+from solvers.core.problem import Parameters, setting
 
 ERROR_TITLES = {
     "mse": "Squared error over sections (s²)",

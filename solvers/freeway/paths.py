@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray, starts_of, take_lists
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.freeway.graph import Graph, graph_of
 from solvers.freeway.task import NEGLIGIBLE, Found, Plan, Task, is_limited
 

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.freeway.even import uniform
 from solvers.freeway.genes import Encoding, Genes
 from solvers.freeway.judge import Judge

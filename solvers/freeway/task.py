@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from networks.corridor_survey import Survey, survey_of
-from solvers.control import Settings
+from networks.corridor.survey import Survey, survey_of
+from solvers.core.control import Settings
+from solvers.core.problem import Problem
 from solvers.freeway.parameters import FreewayParameters
 from solvers.freeway.weights import Weights
-from solvers.problem import Problem
 
 NEGLIGIBLE = 5e-8  # no detector is bought for a gain below this, which is rounding in the data
 
@@ -63,7 +63,7 @@ class Task:
     @cached_property
     def most(self) -> int:
         cheapest_first = np.sort(self.price[self.open]).cumsum()
-        return int(min(self.limit, (cheapest_first <= self.budget).sum()))
+        return int(min(self.limit, int((cheapest_first <= self.budget).sum())))
 
     def count(self, plan: Plan) -> int:
         return len(plan) - len(self.given_cells)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray
-from networks.corridor_survey import Survey
+from networks.corridor.survey import Survey
 
 BATCH = 60_000  # numbers handled at a time, so that they stay in the processor's cache
 

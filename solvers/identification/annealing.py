@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from networks.arrays import BoolArray, IntArray
-from solvers.control import Settings
-from solvers.identification.best import Richest
+from solvers.core.control import Settings
 from solvers.identification.groups import TINY_TAPE, Groups
+from solvers.identification.incumbents import Richest
 from solvers.identification.kernels import MODULUS, anneal_budget
 
 PLACES_A_SLICE = 1_000_000

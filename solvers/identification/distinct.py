@@ -9,7 +9,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, Int32Array, IntArray, starts_of, take_lists
 from networks.routes import RouteSet
-from solvers.problem import Problem
+from solvers.core.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.identification.criteria import Criteria, criteria_of
 from solvers.identification.instance import Instance
 

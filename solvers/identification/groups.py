@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.identification.instance import Instance
 from solvers.identification.kernels import State, flip_each
 

@@ -23,9 +23,9 @@ from networks.arrays import (
     starts_of,
     take_lists,
 )
+from solvers.core.problem import Problem
+from solvers.core.sensors import Layout
 from solvers.identification.distinct import as_sets, distinct_routes, kept_lists
-from solvers.problem import Problem
-from solvers.sensors import Layout
 
 
 @dataclass(frozen=True, eq=False)

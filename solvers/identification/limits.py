@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
-from solvers.control import Report, Settings
-from solvers.identification.best import Cheapest
-from solvers.limits import budget_refusal, limit_refusal
-from solvers.problem import Problem
-from solvers.sensors import Layout, cost_of
-from solvers.solution import Solution
+from solvers.core.control import Report, Settings
+from solvers.core.problem import Problem
+from solvers.core.refusals import budget_refusal, limit_refusal
+from solvers.core.sensors import Layout, cost_of
+from solvers.core.solution import Solution
+from solvers.identification.incumbents import Cheapest
 
 REMEDY = "see the most that it buys with route-flows-budget"
 

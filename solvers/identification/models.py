@@ -1,11 +1,11 @@
 """The catalogue entries of the identification family."""
 
-from solvers.identification import scoring
-from solvers.identification.mixed import cheapest_mix
+from solvers.core.model import Job, Model
+from solvers.identification import scores
+from solvers.identification.mixed_methods import cheapest_mix
 from solvers.identification.parameters import BudgetParameters, MixParameters, ScanParameters
-from solvers.identification.scanners import identify_all, identify_most, solvers_of
-from solvers.identification.warming import warm_budget, warm_cover, warm_mix
-from solvers.model import Job, Model
+from solvers.identification.scanner_methods import identify_all, identify_most, solvers_of
+from solvers.identification.warm_up import warm_budget, warm_cover, warm_mix
 
 SCANNER, COUNTER = Job("identify", "scanner"), Job("count", "counter")
 
@@ -22,8 +22,8 @@ MODELS: tuple[Model, ...] = (
         solvers=solvers_of(identify_all, "greedy1", "greedy2", "tabu", "differentiating-first"),
         sense="min",
         objective="Cost",
-        score=scoring.score_all,
-        explain=scoring.explain_all,
+        score=scores.score_all,
+        explain=scores.explain_all,
         minimises_cost=True,
         randomised=("auto", "search", "tabu"),
         warm_up=warm_cover,
@@ -40,8 +40,8 @@ MODELS: tuple[Model, ...] = (
         solvers=solvers_of(identify_most, "greedy1", "greedy2", "tabu"),
         sense="max",
         objective="Flow or routes identified",
-        score=scoring.score_most,
-        explain=scoring.explain_most,
+        score=scores.score_most,
+        explain=scores.explain_most,
         budgeted=True,
         randomised=("auto", "search", "tabu"),
         warm_up=warm_budget,
@@ -58,8 +58,8 @@ MODELS: tuple[Model, ...] = (
         solvers=solvers_of(cheapest_mix, "replacement"),
         sense="min",
         objective="Cost",
-        score=scoring.score_mix,
-        explain=scoring.explain_mix,
+        score=scores.score_mix,
+        explain=scores.explain_mix,
         minimises_cost=True,
         randomised=("auto", "search", "replacement"),
         places_fixed=True,

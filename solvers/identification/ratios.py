@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from networks.arrays import BoolArray
-from solvers.control import Report, Settings
-from solvers.identification.best import Cheapest
-from solvers.identification.mix import Mix
-from solvers.identification.mixing import Mixing
-from solvers.sensors import Layout
-from solvers.solution import Point
+from solvers.core.control import Report, Settings
+from solvers.core.sensors import Layout
+from solvers.core.solution import Point
+from solvers.identification.incumbents import Cheapest
+from solvers.identification.mixed_problem import Mix
+from solvers.identification.mixed_search import Mixing
 
 RATIOS = tuple(range(3, 11))
 MOST_BETWEEN = 12

@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from networks.arrays import BoolArray
-from solvers.control import Settings
-from solvers.identification.mix import Mix
+from solvers.core.control import Settings
+from solvers.identification.mixed_problem import Mix
 
 ALL_UP_TO = 2_000  # sets of one size; beyond it they are drawn
 DRAWS = 300

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, Int32Array, IntArray
+from solvers.core.problem import Problem
 from solvers.identification.distinct import (
     Distinct,
     as_sets,
@@ -15,7 +16,6 @@ from solvers.identification.distinct import (
     kept_lists,
     number_lists,
 )
-from solvers.problem import Problem
 
 PRIME = 2**31 - 1
 MOST_COUNTERS = 800  # beyond this, a layout that is plainly short of full rank is not worked out

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from networks.arrays import BoolArray
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.identification.instance import Instance
 
 TABU_LENGTH = 8

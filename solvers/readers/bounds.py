@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray, owners_of, starts_of
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.readers.slots import Slots
 
 NEVER = -1e30  # what an entry earns in a role that it cannot play

@@ -7,18 +7,18 @@ from scipy import sparse
 
 from networks.arrays import FloatArray, IntArray, starts_of
 from networks.errors import counted, listed
-from solvers.control import Report, Settings
-from solvers.covering import Cover, Instance, TooFew, greedy_cover, pruned, solve_capped
-from solvers.covering.bounds import lagrangian_bound
-from solvers.model import Solver
-from solvers.problem import Problem
+from solvers.algorithms.set_cover import Cover, Instance, TooFew, greedy_cover, pruned, solve_capped
+from solvers.algorithms.set_cover.bounds import lagrangian_bound
+from solvers.core.control import Report, Settings
+from solvers.core.model import Solver
+from solvers.core.problem import Problem
+from solvers.core.solution import LISTED_MOST, Infeasible, Item, Listing, Solution
 from solvers.readers import programs
-from solvers.readers.cheapest import Cheapest
+from solvers.readers.cheapest_methods import Cheapest
 from solvers.readers.exact import Method, with_patience
 from solvers.readers.roads import on_road
 from solvers.readers.slots import Slots
 from solvers.readers.tracks import reaches, span_rows, tracks_of
-from solvers.solution import LISTED_MOST, Infeasible, Item, Listing, Solution
 
 
 def cover_solver(method: Method) -> Solver:

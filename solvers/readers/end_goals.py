@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from solvers.problem import Problem
+from solvers.core.problem import Problem
 from solvers.readers import programs, roads
 from solvers.readers.bounds import Relaxation, between_two
 from solvers.readers.goal import Assessment, Goal, drawn

@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
-from solvers.control import Settings
-from solvers.milp import from_pulp, solve_program
+from solvers.algorithms.milp import from_pulp, solve_program
+from solvers.core.control import Settings
 from solvers.readers.programs import OutOfTime, Sheet
 from solvers.readers.slots import Slots
 

@@ -2,17 +2,17 @@
 
 from functools import partial
 
-from solvers.covering import warm_up
-from solvers.model import Job, Model
-from solvers.problem import Parameters
-from solvers.readers import parameters, scoring
-from solvers.readers.budgeted import budgeted_solvers
+from solvers.algorithms.set_cover import warm_up
+from solvers.core.model import Job, Model
+from solvers.core.problem import Parameters
+from solvers.readers import parameters, scores
+from solvers.readers.budgeted_methods import budgeted_solvers
 from solvers.readers.cover import cover_solver
 from solvers.readers.end_goals import Benefit, Nodes
 from solvers.readers.exact import METHODS
 from solvers.readers.segment_goals import segments_goal
 from solvers.readers.span_goals import Distance, pairs_goal, readings_goal
-from solvers.readers.stretch_scoring import score_subroutes
+from solvers.readers.stretch_scores import score_subroutes
 from solvers.readers.subroutes import subroutes_solver
 
 REVIEW = "Gentili and Mirchandani (2018)"
@@ -38,7 +38,7 @@ MODELS: tuple[Model, ...] = (
         parameters=parameters.VariationParameters,
         solvers=budgeted_solvers(Benefit),
         objective="Variation of the trips timed",
-        score=scoring.score_benefit,
+        score=scores.score_benefit,
     ),
     _budgeted(
         name="reader-readings",
@@ -48,7 +48,7 @@ MODELS: tuple[Model, ...] = (
         parameters=parameters.ReadingParameters,
         solvers=budgeted_solvers(readings_goal),
         objective="Readings a trip + share of pairs",
-        score=scoring.score_readings,
+        score=scores.score_readings,
     ),
     _cheapest(
         name="reader-cover",
@@ -57,7 +57,7 @@ MODELS: tuple[Model, ...] = (
         source=f"{REVIEW}, AVI3, after Chen et al.",
         parameters=parameters.SpanParameters,
         solvers={method: cover_solver(method) for method in METHODS},
-        score=scoring.score_cover,
+        score=scores.score_cover,
         warm_up=warm_up,
     ),
     _budgeted(
@@ -68,7 +68,7 @@ MODELS: tuple[Model, ...] = (
         parameters=parameters.PairParameters,
         solvers=budgeted_solvers(pairs_goal),
         objective="Pairs timed, or their trips",
-        score=scoring.score_pairs,
+        score=scores.score_pairs,
     ),
     _budgeted(
         name="reader-distance",
@@ -78,7 +78,7 @@ MODELS: tuple[Model, ...] = (
         parameters=Parameters,
         solvers=budgeted_solvers(Distance),
         objective="Vehicle-distance timed",
-        score=scoring.score_distance,
+        score=scores.score_distance,
     ),
     _budgeted(
         name="reader-segments",
@@ -88,7 +88,7 @@ MODELS: tuple[Model, ...] = (
         parameters=parameters.SegmentParameters,
         solvers=budgeted_solvers(segments_goal),
         objective="Benefit",
-        score=scoring.score_segments,
+        score=scores.score_segments,
     ),
     _budgeted(
         name="reader-nodes",
@@ -98,7 +98,7 @@ MODELS: tuple[Model, ...] = (
         parameters=parameters.NodeParameters,
         solvers=budgeted_solvers(Nodes),
         objective="Weighted sum of the criteria",
-        score=scoring.score_nodes,
+        score=scores.score_nodes,
         sites="node",
         places_fixed=False,
         sensors_a_site=1,

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from solvers.problem import Parameters, setting
+from solvers.core.problem import Parameters, setting
 
 DEFAULT_SPAN = 0.5
 

@@ -5,13 +5,13 @@ wherever a binary z already forces them to 0 or 1.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from networks.arrays import FloatArray, IntArray
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.readers.slots import Slots
 from solvers.readers.tracks import Tracks, span_rows
 
@@ -43,7 +43,7 @@ class Sheet:
 
     def variable(self, letter: str, most: float | None = 1, *, binary: bool = False) -> Any:
         self._count += 1
-        kind = "Integer" if binary else "Continuous"
+        kind: Literal["Integer", "Continuous"] = "Integer" if binary else "Continuous"
         return self.lp.add_variable(f"{letter}{self._count}", 0, most, cat=kind)
 
     def readers(self, slots: Iterable[int]) -> Any:
@@ -55,7 +55,7 @@ class Sheet:
     def _weighted(self, terms: Iterable[tuple[Any, float]]) -> Any:
         """PuLP 4 builds an expression with a class method, and PuLP 3 with the constructor."""
         expression = self._pulp.LpAffineExpression
-        build = getattr(expression, "from_list", expression)
+        build: Any = getattr(expression, "from_list", expression)
         return build([(variable, float(weight)) for variable, weight in terms])
 
     def require(self, constraint: Any) -> None:

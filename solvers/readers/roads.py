@@ -8,7 +8,7 @@ import numpy as np
 from networks.arrays import BoolArray, FloatArray
 from networks.errors import InputError, counted, listed
 from networks.network import Network
-from solvers.problem import Problem
+from solvers.core.problem import Problem
 
 SPAN_SLACK = 1 - 1e-6  # so that rounding never decides whether half a route is half
 LEAST_VARIATION, VARIATION_BY_DELAY = 0.1, 0.5

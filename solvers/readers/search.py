@@ -3,7 +3,7 @@
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.readers.goal import Assessment, Goal
 
 HOPES = (0.0, 0.1, 0.3, 1.0)  # how much a reader's prospects count beside what it earns now

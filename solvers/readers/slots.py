@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from solvers.problem import Problem
-from solvers.sensors import Layout, LinkEnd, Sensor
+from solvers.core.problem import Problem
+from solvers.core.sensors import Layout, LinkEnd, Sensor
 
 START, MIDDLE, END = 0, 1, 2
 _ENDS: tuple[LinkEnd | None, ...] = ("start", None, "end")

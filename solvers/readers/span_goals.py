@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from solvers.problem import Problem
+from solvers.core.problem import Problem
 from solvers.readers import programs
 from solvers.readers.bounds import NEVER, Relaxation
 from solvers.readers.goal import TrackGoal

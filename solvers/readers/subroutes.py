@@ -12,16 +12,16 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray, starts_of
 from networks.errors import InputError, listed
-from solvers.control import Report, Settings
-from solvers.covering import Cover
-from solvers.model import Solver
-from solvers.problem import Problem
-from solvers.readers.cheapest import Cheapest
+from solvers.algorithms.set_cover import Cover
+from solvers.core.control import Report, Settings
+from solvers.core.model import Solver
+from solvers.core.problem import Problem
+from solvers.core.solution import Infeasible, Item, Listing, Solution
+from solvers.readers.cheapest_methods import Cheapest
 from solvers.readers.exact import Method, with_patience
 from solvers.readers.programs import Clause, avi8, smallest
 from solvers.readers.requests import Stretch, stretch_label, stretches_of
 from solvers.readers.slots import END, MIDDLE, START, Slots
-from solvers.solution import Infeasible, Item, Listing, Solution
 
 Way = tuple[Clause, ...]
 MOST_COMPARISONS = 400_000  # of a route on a stretch with a route that goes round it

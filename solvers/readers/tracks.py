@@ -8,7 +8,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray, owners_of, starts_of, take_lists
 from networks.errors import InputError
-from solvers.problem import Problem
+from solvers.core.problem import Problem
 from solvers.readers.roads import SPAN_SLACK, on_road, road_lengths
 from solvers.readers.slots import Slots
 

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from networks.corridor import Corridor
-from networks.corridor_gaps import filled
-from networks.corridor_line import line_between
-from networks.corridor_survey import survey_of
-from networks.demo_freeway import demo_freeway
+from networks.corridor.corridor import Corridor
+from networks.corridor.demo_freeway import demo_freeway
+from networks.corridor.gaps import filled
+from networks.corridor.line import line_between
+from networks.corridor.survey import survey_of
 from networks.errors import InputError
 from networks.network import LONLAT, Network, Shapes
 

@@ -6,10 +6,10 @@ import pytest
 import shapely
 
 import sensorplan
-from dashboard.command import options
 from sensorplan import InputError, Study
 from sensorplan.api.arguments import PLANNING, READING
-from tests.dashboard.commanding import answer, links_of, run, write_town
+from sensorplan_cli import options
+from tests.command_line import answer, links_of, run, write_town
 from tests.sensorplan.studies import rewrite_manifest
 
 

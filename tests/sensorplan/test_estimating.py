@@ -10,7 +10,7 @@ from networks.dataset import Traffic
 from networks.errors import InputError
 from networks.network import Network
 from networks.routes import RouteSet
-from sensorplan.estimating import determines_all_flows, estimate_demand, estimate_link_flows
+from sensorplan.analysis.estimates import determines_all_flows, estimate_demand, estimate_link_flows
 
 CLEAN = b"link_id,count\na,150\nb,40.5\nc,190.5\n"
 

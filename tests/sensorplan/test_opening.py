@@ -1,7 +1,7 @@
 import pytest
 
 from networks.errors import InputError
-from sensorplan.opening import table_text
+from sensorplan.files.rule_files import table_text
 
 
 def lines_of(tmp_path, text):

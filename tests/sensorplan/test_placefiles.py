@@ -8,15 +8,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from networks.corridor import Corridor
+from networks.corridor.corridor import Corridor
 from networks.dataset import Dataset
 from networks.errors import InputError
 from networks.formats.gis import read_lines
 from networks.geometry import points_along
 from networks.network import Network
-from sensorplan.placefiles import read_places, read_site_costs
-from sensorplan.results import PlacedSensor
-from solvers.rules import Place, SiteCost
+from sensorplan.files.rule_files import read_places, read_site_costs
+from sensorplan.study.results import PlacedSensor
+from solvers.core.rules import Place, SiteCost
 from tests.networks.street_samples import at, damaged, feature, line, point, said, write_layer
 
 EXPORTED = {"link_id": "2", "node_id": None, "type": "camera", "status": "fixed", "cost": 9.5}

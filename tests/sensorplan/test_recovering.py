@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from networks.errors import InputError
-from sensorplan.recovering import equations, recover_route_flows
-from solvers.posing import pose
+from sensorplan.analysis.route_flows import equations, recover_route_flows
+from solvers.core.formulation import pose
 from tests.solvers.identification.cases import (
     MIXED,
     SHAN,

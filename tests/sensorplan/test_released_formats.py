@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from sensorplan.studyfile import read_study_file, write_study_file
-from sensorplan.workspace import Workspace
-from tests.dashboard.commanding import answer, rows_of, run
+from sensorplan.files.study_file import read_study_file, write_study_file
+from sensorplan.study.workspace import Workspace
+from tests.command_line import answer, rows_of, run
 from tests.sensorplan.studies import members_of
 
 SAVED = Path(__file__).parent / "saved"

@@ -6,8 +6,8 @@ import threading
 
 import pytest
 
-from sensorplan.storage import UNFINISHED, read_whole, replacing, write_whole
-from tests.dashboard.commanding import answer, run
+from sensorplan.study.disk import UNFINISHED, read_whole, replacing, write_whole
+from tests.command_line import answer, run
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs links and modes")
 SOLVE = "solve nguyen-dupuis --model link-flows -o"
@@ -36,7 +36,7 @@ def test_a_file_keeps_its_mode(tmp_path, name, mode):
 def test_the_next_save_clears_what_a_killed_one_left_and_spares_a_live_one(tmp_path):
     dying = """if True:
         import os, pathlib, sys
-        from sensorplan.storage import replacing
+        from sensorplan.study.disk import replacing
         with replacing(pathlib.Path(sys.argv[1])) as scratch:
             scratch.write_text("half")
             os._exit(9)

@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dashboard.outputs import write_output
 from networks.errors import InputError
-from sensorplan import studyfile
-from sensorplan.studyfile import key_of_dataset, read_study_file, write_study_file
-from tests.dashboard.commanding import run, write_town
+from sensorplan.exports.outputs import write_output
+from sensorplan.files import study_file
+from sensorplan.files.study_file import key_of_dataset, read_study_file, write_study_file
+from tests.command_line import run, write_town
 from tests.sensorplan.studies import members_of, rewrite_manifest, write_members
 
 
@@ -59,7 +59,7 @@ def test_a_failed_save_leaves_the_old_file(saved, monkeypatch):
         raise OSError(28, "No space left on device")
 
     whole, before = read_study_file(saved), saved.read_bytes()
-    monkeypatch.setattr(studyfile, "write_dataset", full)
+    monkeypatch.setattr(study_file, "write_dataset", full)
     with pytest.raises(InputError, match="disk is full"):
         write_study_file(whole, saved)
     assert saved.read_bytes() == before

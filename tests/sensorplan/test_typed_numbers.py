@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from networks.errors import InputError
-from sensorplan.typed_numbers import Quantity
+from sensorplan.presentation.typed_numbers import Quantity
 
 MONEY, WHOLE = Quantity("Budget", "money"), Quantity("Sensors", "whole")
 SHARE, SECONDS = Quantity("Share", "share"), Quantity("Time limit", unit="s")

@@ -1,7 +1,7 @@
 import pytest
 
-from sensorplan.results import FrontPoint, Result, ScoredLayout
-from sensorplan.wording import percent, proof, ranked_figures
+from sensorplan.presentation.wording import percent, proof, ranked_figures
+from sensorplan.study.results import FrontPoint, Result, ScoredLayout
 
 
 @pytest.mark.parametrize(

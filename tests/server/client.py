@@ -8,7 +8,7 @@ import psutil
 import requests
 
 from sensorplan.jobs.record import Job
-from sensorplan.workspace import Workspace
+from sensorplan.study.workspace import Workspace
 from tests.serving import PATIENCE_SECONDS, eventually
 
 ASK_AGAIN_SECONDS = 2

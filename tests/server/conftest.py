@@ -2,12 +2,12 @@ import pytest
 
 from dashboard.server.app import create_app
 from dashboard.server.managers import LocalManager
-from dashboard.server.site import Site
+from dashboard.server.settings import Site
 from networks.formats.sources import open_source
-from sensorplan.plan import Origin
-from sensorplan.study import Study
-from sensorplan.studyfile import WholeStudy
-from sensorplan.workspace import Workspace
+from sensorplan.study.documents import WholeStudy
+from sensorplan.study.plan import Origin
+from sensorplan.study.study import Study
+from sensorplan.study.workspace import Workspace
 from tests.serving import serving
 
 

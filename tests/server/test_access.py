@@ -9,7 +9,8 @@ import pytest
 
 from dashboard.server import logs
 from dashboard.server.guard import TOKEN_COOKIE, USER_COOKIE
-from dashboard.server.site import local_user, secret_of
+from dashboard.server.secret import secret_of
+from dashboard.server.settings import local_user
 from tests.serving import serving
 
 TOKEN = "a-long-enough-token"
@@ -147,10 +148,10 @@ def test_the_browser_names_no_path(make_app, workspace, tmp_path):
 
 def test_only_our_own_pipe_to_highs_is_unpickled():
     risky = re.compile(r"import pickle|allow_pickle=True|read_pickle|(?<![\w.])(eval|exec)\(")
-    packages = ("dashboard", "networks", "sensorplan", "solvers")
+    packages = ("dashboard", "networks", "sensorplan", "sensorplan_cli", "solvers")
     files = (file for package in packages for file in (ROOT / package).rglob("*.py"))
     found = {file.parent for file in files if risky.search(file.read_text("utf-8"))}
-    assert found == {ROOT / "solvers" / "milp"}
+    assert found == {ROOT / "solvers" / "algorithms" / "milp"}
 
 
 def test_the_log_holds_no_secret():

@@ -7,14 +7,13 @@ import pytest
 from networks import limits
 from networks.errors import InputError
 from networks.formats.sources import open_source
-from sensorplan import cleaning
-from sensorplan.cleaning import DAY_S, clean_up
-from sensorplan.jobs import lifecycle
+from sensorplan.jobs import cleanup, lifecycle
+from sensorplan.jobs.cleanup import DAY_S, clean_up
 from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import RunTask
-from sensorplan.running import run_plan
-from sensorplan.storage import UNFINISHED, new_id
-from sensorplan.uploads import store_upload
+from sensorplan.runs.search import run_plan
+from sensorplan.study.disk import UNFINISHED, new_id
+from sensorplan.study.uploads import store_upload
 
 
 def age(folder, seconds):
@@ -59,7 +58,7 @@ def test_leftovers_go_and_studies_stay(workspace, first_study):
 
 
 def test_caches_keep_their_newest_within_a_size(workspace, monkeypatch):
-    monkeypatch.setattr(cleaning, "CACHE_BYTES", 2)
+    monkeypatch.setattr(cleanup, "CACHE_BYTES", 2)
     files = [put(workspace.folder / "cache" / "routes" / f"{new_id()}.npz") for _ in range(3)]
     age(files[0], 60)
     clean_up(workspace)

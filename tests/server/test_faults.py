@@ -224,8 +224,8 @@ def test_highs_ends_with_a_process_that_is_killed(tmp_path):
     script = """if True:
         import numpy as np
         from scipy import sparse
-        from solvers.control import Settings
-        from solvers.milp import Program, solve_program
+        from solvers.core.control import Settings
+        from solvers.algorithms.milp import Program, solve_program
         rows = np.random.default_rng(0).integers(0, 100, (8, 70))
         half = rows.sum(axis=1) // 2
         program = Program(np.ones(70), sparse.csr_array(rows), row_lower=half, row_upper=half)

@@ -11,25 +11,25 @@ import pytest
 
 from dashboard.server import runners
 from networks.errors import InputError
-from sensorplan import editing
 from sensorplan.jobs import lifecycle, record
 from sensorplan.jobs.execution import execute
 from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import RunTask
-from sensorplan.running import in_thread
+from sensorplan.runs.search import in_thread
+from sensorplan.study import edits
 
 pytestmark = pytest.mark.slow
 # It dies while it writes the named file of the study or, given none, just after the last.
 DYING = """
 import os, sys
 from pathlib import Path
-from sensorplan import storage
+from sensorplan.study import disk
 from sensorplan.jobs.execution import execute
 from sensorplan.jobs.record import Job
-from sensorplan.workspace import Workspace
+from sensorplan.study.workspace import Workspace
 
 folder, job, fatal = sys.argv[1:]
-move = storage._move
+move = disk._move
 
 def dying(source, target):
     in_study = target.parents[1].name == "studies"
@@ -40,7 +40,7 @@ def dying(source, target):
     if target.stem == "study":
         os._exit(9)
 
-storage._move = dying
+disk._move = dying
 execute(Job(Workspace(Path(folder)), job))
 """
 
@@ -48,7 +48,7 @@ execute(Job(Workspace(Path(folder)), job))
 @pytest.fixture
 def study_id(workspace, first_study):
     def quick(study):
-        return editing.with_param(editing.with_plan(study, solver="perturbation"), "iterations", 1)
+        return edits.with_param(edits.with_plan(study, solver="perturbation"), "iterations", 1)
 
     return workspace.update(workspace.add(first_study, "owner").id, quick).id
 

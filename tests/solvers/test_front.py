@@ -1,9 +1,9 @@
 from solvers.catalogue import model_named
-from solvers.control import Report, Settings
-from solvers.front import sweep_limit
-from solvers.posing import pose
-from solvers.rules import Rules
-from solvers.solution import Solution
+from solvers.core.control import Report, Settings
+from solvers.core.formulation import pose
+from solvers.core.front import sweep_limit
+from solvers.core.rules import Rules
+from solvers.core.solution import Solution
 from tests.solvers.coverage.towns import network_of, traffic_of
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from networks.arrays import FloatArray, owners_of, starts_of
-from networks.corridor import Corridor, SpeedField, Tracks
+from networks.corridor.corridor import Corridor, SpeedField, Tracks
 from networks.errors import InputError
 from networks.formats.freeway.rows import LONGEST_M
 

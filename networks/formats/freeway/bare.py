@@ -10,10 +10,10 @@ from networks.arrays import FloatArray
 from networks.dataset import ReadOptions
 from networks.errors import InputError, listed
 from networks.formats.cells import BLANKS, parse_number, quoted
+from networks.formats.compression import read_start, read_unpacked
 from networks.formats.freeway.headers import SI
 from networks.formats.freeway.rows import Rows
 from networks.formats.grids import decode, grids_of
-from networks.formats.unpacking import read_start, read_unpacked
 from networks.notes import Note
 
 NGSIM_WIDTHS = (18, 24)  # on freeways, and on streets

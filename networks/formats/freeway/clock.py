@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from networks.arrays import FloatArray
-from networks.corridor import DAY_S
+from networks.corridor.corridor import DAY_S
 from networks.formats.cells import bare_number, name_key, parse_number, quoted
 from networks.formats.freeway.headers import TIME, factor_of, states_unit, unit_error
 from networks.formats.tables import Table

@@ -12,12 +12,12 @@ from networks.arrays import FloatArray
 from networks.dataset import ReadOptions
 from networks.errors import InputError, counted, listed
 from networks.formats.cells import name_key
+from networks.formats.compression import plain_suffix, read_unpacked
 from networks.formats.freeway.clock import midnight_of, read_times
 from networks.formats.freeway.headers import COLUMNS, POSITION, SPEED, TIME, VEHICLE, factor_of
 from networks.formats.freeway.rows import Rows
 from networks.formats.grids import grids_of
 from networks.formats.tables import Table, read_table
-from networks.formats.unpacking import plain_suffix, read_unpacked
 from networks.notes import Note
 from networks.progress import Progress
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from networks.arrays import FloatArray
-from networks.corridor import DAY_S
+from networks.corridor.corridor import DAY_S
 from networks.dataset import ReadOptions
 from networks.errors import InputError
 from networks.formats.freeway.clock import day_named

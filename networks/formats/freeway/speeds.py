@@ -3,11 +3,11 @@
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray
-from networks.corridor import Corridor, SpeedField
-from networks.corridor_gaps import MOST_BOXES, bridged, filled
+from networks.corridor.corridor import Corridor, SpeedField
+from networks.corridor.gaps import MOST_BOXES, bridged, filled
 from networks.dataset import ReadOptions
 from networks.errors import InputError, counted, listed
-from networks.formats.freeway.matching import anchors_of
+from networks.formats.freeway.road_line import anchors_of
 from networks.formats.freeway.rows import (
     FASTEST,
     PART_REMEDY,

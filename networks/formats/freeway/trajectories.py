@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray, starts_of
-from networks.corridor import Corridor, Tracks
+from networks.corridor.corridor import Corridor, Tracks
 from networks.dataset import ReadOptions
 from networks.errors import InputError, counted
-from networks.formats.freeway.matching import anchors_of, matched
+from networks.formats.freeway.road_line import anchors_of, matched
 from networks.formats.freeway.rows import PART_REMEDY, Rows, check_scale, origin_note, wanted_part
 from networks.notes import Note
 

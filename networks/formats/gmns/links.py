@@ -11,8 +11,8 @@ from networks import limits
 from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.errors import InputError, counted, listed
 from networks.formats.cells import name_key
+from networks.formats.coordinates import links_note
 from networks.formats.gmns.nodes import Nodes
-from networks.formats.placing import links_note
 from networks.formats.tables import Table, read_table
 from networks.network import Network
 from networks.notes import Note

@@ -9,11 +9,11 @@ from networks import limits
 from networks.arrays import BoolArray, FloatArray
 from networks.errors import counted
 from networks.formats.cells import BLANKS, natural_order
-from networks.formats.demand_matching import default_centroids
+from networks.formats.demand_zones import default_centroids
 from networks.formats.tables import Table, read_table
 from networks.network import Zones
 from networks.notes import Note
-from networks.zoning import weightless_notes
+from networks.traffic.assumed_zones import weightless_notes
 
 NODE_ID = {"node_id": ["node", "id", "n"]}
 COORDINATES = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, starts_of
 from networks.errors import counted
-from networks.formats import placing
+from networks.formats import coordinates
 from networks.formats.gmns.links import Links
 from networks.formats.tables import read_table
 from networks.network import Network, Shapes
@@ -29,7 +29,7 @@ def with_shapes(
         ids = table.ids("geometry_id", blank=True)
         texts = [text or by_id.get(each, "") for text, each in zip(texts, ids, strict=True)]
     if not any(texts):
-        return placing.with_coordinates(network, xy)
+        return coordinates.with_coordinates(network, xy)
     by_row = _parse(texts)
     against = (table.numbers("dir_flag", blank=1) == -1)[links.row] ^ links.backwards
     lines = [
@@ -42,7 +42,7 @@ def with_shapes(
     for side, nodes in enumerate((network.tail, network.head)):
         fills = drawn & np.isnan(xy[nodes]).any(axis=1)
         xy[nodes[fills]] = ends[fills, side]
-    network, notes = placing.with_coordinates(network, xy)
+    network, notes = coordinates.with_coordinates(network, xy)
     if network.xy is None:
         return network, notes
     shapes, fitted = _fit(lines, ends, network.xy[np.column_stack([network.tail, network.head])])
@@ -52,7 +52,7 @@ def with_shapes(
             f"The geometry of {counted(int(unusable.sum()), 'link')} cannot be read or lies far "
             "from the nodes, so straight lines are drawn."
         )
-        notes.append(placing.links_note(Note("warning", text), network, unusable))
+        notes.append(coordinates.links_note(Note("warning", text), network, unusable))
     return replace(network, shapes=shapes if fitted.any() else None), notes
 
 

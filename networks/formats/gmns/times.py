@@ -6,7 +6,7 @@ import numpy as np
 
 from networks.arrays import FloatArray
 from networks.errors import counted
-from networks.formats import placing
+from networks.formats import coordinates
 from networks.formats.cells import name_key
 from networks.formats.gmns.links import Links
 from networks.geometry import line_lengths, link_lines
@@ -51,7 +51,7 @@ def with_times(
                 f"No speed was given for {counted(int(guessed.sum()), 'link')}, so "
                 f"{speeds[guessed][0] / METRES_A_MINUTE[speed_unit]:.0f} {speed_unit} is assumed."
             )
-            notes.append(placing.links_note(Note("assumed", text), network, guessed))
+            notes.append(coordinates.links_note(Note("assumed", text), network, guessed))
         times = np.where(wanted, lengths / speeds, times)
     if (unknown := np.isnan(times)).any():
         times[unknown] = 1.0 if unknown.all() else np.median(times[~unknown])
@@ -59,7 +59,7 @@ def with_times(
             f"Neither a time nor a length was given for {counted(int(unknown.sum()), 'link')}, "
             f"so each is assumed to take {times[unknown][0]:.2g} min."
         )
-        notes.append(placing.links_note(Note("assumed", text), network, unknown))
+        notes.append(coordinates.links_note(Note("assumed", text), network, unknown))
     return replace(network, time_min=times), notes
 
 
@@ -70,7 +70,7 @@ def _lengths_m(
     written = links.numbers("length")
     if length_unit is None and (written > 0).any():
         short, long = ("ft", "mi") if speed_unit in ("mph", "ft/s") else ("m", "km")
-        return written * placing.METRES[short if np.median(written[written > 0]) > 30 else long]
+        return written * coordinates.METRES[short if np.median(written[written > 0]) > 30 else long]
     lines = link_lines(network)
     if np.isnan(network.length_m).all() and lines is not None:
         return line_lengths(lines, None)

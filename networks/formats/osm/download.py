@@ -9,8 +9,8 @@ from networks import limits
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError
 from networks.formats.cells import quoted
-from networks.formats.osm.building import dataset_of_ways
 from networks.formats.osm.files import ways_of_reply
+from networks.formats.osm.links import dataset_of_ways
 from networks.formats.osm.service import NOMINATIM, OVERPASS, ask
 from networks.formats.osm.ways import Way, highway_values
 from networks.notes import Note

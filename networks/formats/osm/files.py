@@ -10,7 +10,7 @@ from typing import Any
 from networks import limits
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError
-from networks.formats.osm.building import dataset_of_ways
+from networks.formats.osm.links import dataset_of_ways
 from networks.formats.osm.ways import Point, Way, highway_values, open_to_cars
 from networks.progress import Progress, quiet
 

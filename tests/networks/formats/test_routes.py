@@ -6,7 +6,7 @@ import pytest
 from networks.errors import InputError
 from networks.formats.routes import write_routes
 from networks.formats.sources import attach, open_source
-from networks.traffic import build_traffic
+from networks.traffic.pipeline import build_traffic
 from tests.networks.formats.samples import GMNS, ROUTES, assert_same, said, trips_of, write
 
 HEADER = "route_id,o_zone_id,d_zone_id,volume,link_sequence\n"

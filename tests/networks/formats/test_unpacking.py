@@ -7,8 +7,8 @@ from hypothesis import given, settings
 
 from networks import limits
 from networks.errors import InputError
-from networks.formats import unpacking
-from networks.formats.unpacking import read_unpacked, unpack
+from networks.formats import compression
+from networks.formats.compression import read_unpacked, unpack
 from tests.networks.formats.samples import GMNS, damaged, write, zipped
 
 
@@ -49,7 +49,7 @@ def test_nothing_is_overwritten(tmp_path):
 def test_the_limits_hold(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 5000)
     monkeypatch.setattr(limits, "ARCHIVE_MEMBERS", 2)
-    monkeypatch.setattr(unpacking, "HELD_BYTES", 1000)
+    monkeypatch.setattr(compression, "HELD_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         unpacked(tmp_path, zipped({"a.csv": "0" * 5001}))
     with pytest.raises(InputError, match=r"Too many files in city\.zip"):
@@ -73,8 +73,8 @@ def test_a_damaged_zip_gives_files_or_a_message(tmp_path_factory, content):
 @pytest.mark.parametrize(("row", "message"), [(b"1\n", "Too many rows"), (b"11", "far too long")])
 def test_what_can_be_no_table_is_refused_before_it_is_held(row, message, tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "ROUTES", 100)
-    monkeypatch.setattr(unpacking, "HELD_BYTES", 100)
-    monkeypatch.setattr(unpacking, "CHUNK_BYTES", 100)
+    monkeypatch.setattr(compression, "HELD_BYTES", 100)
+    monkeypatch.setattr(compression, "CHUNK_BYTES", 100)
     write(tmp_path, {"big.gz": gzip.compress(row * 1000)})
     with pytest.raises(InputError, match=message):
         read_unpacked(tmp_path / "big.gz", in_rows=True)

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solvers.rules import Rules
-from solvers.solution import Infeasible
+from solvers.core.rules import Rules
+from solvers.core.solution import Infeasible
 from tests.solvers.coverage.towns import every_layout, random_rules, run, sites, town
 
 

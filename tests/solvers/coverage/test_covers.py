@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from networks.errors import InputError
 from solvers.catalogue import model_named
-from solvers.control import Report, Settings
+from solvers.core.control import Report, Settings
+from solvers.core.formulation import pose
+from solvers.core.rules import Place, Rules, SiteCost
+from solvers.core.solution import Infeasible, NoLayout
 from solvers.coverage.all_paths import Paths
-from solvers.posing import pose
-from solvers.rules import Place, Rules, SiteCost
-from solvers.solution import Infeasible, NoLayout
 from tests.solvers.coverage.towns import (
     every_layout,
     network_of,

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy.linalg import null_space
 
 from networks.dataset import Traffic
+from solvers.core.rules import Rules
+from solvers.core.solution import Infeasible
 from solvers.coverage.conservation import infer_flows
-from solvers.rules import Rules
-from solvers.solution import Infeasible
 from tests.solvers.coverage.towns import (
     every_layout,
     network_of,

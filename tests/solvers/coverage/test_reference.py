@@ -9,9 +9,9 @@ import pytest
 
 from networks.dataset import RouteOptions
 from networks.formats.sources import open_source
-from networks.traffic import build_traffic
-from solvers.rules import Rules
-from solvers.solution import Infeasible
+from networks.traffic.pipeline import build_traffic
+from solvers.core.rules import Rules
+from solvers.core.solution import Infeasible
 from tests.solvers.coverage.towns import network_of, on, run, sites, traffic_of
 
 

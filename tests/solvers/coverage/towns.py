@@ -9,10 +9,10 @@ from networks.dataset import Traffic
 from networks.network import Network, Zones
 from networks.routes import RouteSet
 from solvers.catalogue import model_named
-from solvers.control import Settings
-from solvers.engine import solve
-from solvers.posing import pose
-from solvers.rules import Place, Rules, SiteCost
+from solvers.core.control import Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.rules import Place, Rules, SiteCost
 
 ZONES = (0, 2, 4)
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from networks.errors import InputError
 from networks.progress import Stopped
-from solvers.control import Report, Settings
-from solvers.decisions import expected_served, failure_ranking, phases, phasing
-from solvers.sensors import DEFAULT_TYPES, Sensor, cost_of
-from solvers.solution import Score
+from solvers.core.control import Report, Settings
+from solvers.core.sensors import DEFAULT_TYPES, Sensor, cost_of
+from solvers.core.solution import Score
+from solvers.decisions import expected_served, failure_ranking, installation, phases
 
 
 def toy(trips, need=1):
@@ -142,7 +142,7 @@ def test_the_search_comes_close_to_the_proven_best_without_claiming_it(need, mon
         layout = sensors(np.random.default_rng(seed).integers(1, 6, 10).tolist())
         best = phases(model, None, layout, budgets)
         with monkeypatch.context() as patch:
-            patch.setattr(phasing, "MOST_FOR_EXACT", 0)
+            patch.setattr(installation, "MOST_FOR_EXACT", 0)
             found = phases(model, None, layout, budgets)
         check_phasing(model, layout, budgets, found)
         assert best.optimal and not found.optimal

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from networks.formats.sources import open_source
-from networks.traffic import build_traffic
+from networks.traffic.pipeline import build_traffic
 from solvers.catalogue import MODELS
+from solvers.core.formulation import pose
+from solvers.core.sensors import cost_of
 from solvers.decisions import expected_served, failure_ranking, phases
-from solvers.posing import pose
-from solvers.sensors import cost_of
 
 
 @pytest.fixture(scope="module")

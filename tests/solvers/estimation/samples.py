@@ -8,10 +8,10 @@ from networks.dataset import RouteOptions, Traffic
 from networks.formats.sources import open_source
 from networks.network import Network
 from networks.routes import RouteSet
-from networks.traffic import build_traffic
+from networks.traffic.pipeline import build_traffic
+from solvers.core.formulation import pose
+from solvers.core.rules import Place, Rules
 from solvers.estimation.models import OD_ESTIMATION
-from solvers.posing import pose
-from solvers.rules import Place, Rules
 
 
 def traffic_of(link_count, routes, **known):

@@ -6,7 +6,7 @@ from scipy.optimize import lsq_linear
 
 from solvers.estimation import gls
 from solvers.estimation.loads import loads_of
-from solvers.estimation.scoring import score
+from solvers.estimation.scores import score
 from solvers.estimation.simulation import EXACT, FLOOR, true_ratios
 from tests.solvers.estimation.samples import posed, random_traffic
 

@@ -5,10 +5,7 @@ import pytest
 from scipy import sparse
 
 from networks.errors import InputError
-from solvers.catalogue import model_named
-from solvers.control import Settings
-from solvers.engine import solve
-from solvers.estimation.meta_raps import (
+from solvers.algorithms.meta_raps import (
     Construction,
     MetaRapsParameters,
     Paths,
@@ -16,9 +13,12 @@ from solvers.estimation.meta_raps import (
     covers,
     priority_index,
 )
-from solvers.posing import pose
-from solvers.rules import Rules, SiteCost
-from solvers.solution import Infeasible
+from solvers.catalogue import model_named
+from solvers.core.control import Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.rules import Rules, SiteCost
+from solvers.core.solution import Infeasible
 from tests.solvers.estimation.samples import random_traffic, traffic_of
 
 TABLE_A1 = [

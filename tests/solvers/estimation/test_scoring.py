@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solvers.control import Settings
+from solvers.core.control import Settings
 from solvers.estimation import mpre
-from solvers.estimation.scoring import explain, score
+from solvers.estimation.scores import explain, score
 from tests.solvers.estimation.samples import (
     file_traffic,
     mpre_by_vertices,

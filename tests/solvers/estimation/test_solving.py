@@ -6,18 +6,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from networks.errors import InputError
-from solvers.control import Report, Settings
-from solvers.engine import solve
-from solvers.estimation import scoring, search, solving
+from solvers.core.control import Report, Settings
+from solvers.core.engine import solve
+from solvers.core.rules import Rules, SiteCost
+from solvers.core.sensors import cost_of
+from solvers.core.solution import Infeasible, NoLayout
+from solvers.estimation import methods, scores, search
 from solvers.estimation.archive import knee_of
 from solvers.estimation.loads import loads_of
 from solvers.estimation.models import OD_ESTIMATION
 from solvers.estimation.mpre import WorstCase
 from solvers.estimation.mpre_judge import MpreJudge
 from solvers.estimation.variance_judge import VarianceJudge
-from solvers.rules import Rules, SiteCost
-from solvers.sensors import cost_of
-from solvers.solution import Infeasible, NoLayout
 from tests.solvers.estimation.samples import (
     file_traffic,
     pair_flows,
@@ -59,9 +59,9 @@ def every_layout(problem):
     free = np.flatnonzero(problem.offer.open)
     layouts = (problem.layout(c) for n in range(len(free) + 1) for c in combinations(free, n))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(scoring, "EFFORT", [(np.inf, 0, 0)])  # the lower bounds do not matter here
-        scores = [(cost_of(e), scoring.score(problem, e)) for e in layouts if problem.affords(e)]
-    return [(cost, found.objective) for cost, found in scores if not found.fault]
+        patch.setattr(scores, "EFFORT", [(np.inf, 0, 0)])  # the lower bounds do not matter here
+        scored = [(cost_of(e), scores.score(problem, e)) for e in layouts if problem.affords(e)]
+    return [(cost, found.objective) for cost, found in scored if not found.fault]
 
 
 @settings(max_examples=24)
@@ -209,7 +209,7 @@ def test_a_pair_on_connectors_alone_is_set_aside():
 
 
 def test_too_many_pairs_are_refused_with_a_share_that_fits(monkeypatch):
-    monkeypatch.setattr(solving, "PAIRS_MOST", 2)
+    monkeypatch.setattr(methods, "PAIRS_MOST", 2)
     with pytest.raises(InputError, match=r"--demand-share 0\.83"):
         solved(posed(SEPARATE))
 

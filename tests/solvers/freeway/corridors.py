@@ -4,13 +4,13 @@ import numpy as np
 from hypothesis import strategies as st
 
 from networks.arrays import starts_of
-from networks.corridor import Corridor, SpeedField, Tracks
+from networks.corridor.corridor import Corridor, SpeedField, Tracks
 from networks.dataset import Traffic
-from solvers.control import Settings
-from solvers.engine import solve
+from solvers.core.control import Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.rules import Place, Rules, SiteCost
 from solvers.freeway.models import FREEWAY
-from solvers.posing import pose
-from solvers.rules import Place, Rules, SiteCost
 
 SECTIONS = ("zoi", "neighbour", "midpoint", "best-cell")
 ESTIMATORS = ("instantaneous", "time-slice", "dynamic-time-slice", "linear")

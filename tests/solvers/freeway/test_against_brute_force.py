@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.control import Settings
+from solvers.core.control import Settings
+from solvers.core.rules import Rules, SiteCost
+from solvers.core.solution import Infeasible
 from solvers.freeway.judge import Judge
 from solvers.freeway.models import FREEWAY
 from solvers.freeway.paths import shortest_paths
 from solvers.freeway.task import Task
-from solvers.rules import Rules, SiteCost
-from solvers.solution import Infeasible
 from tests.solvers.freeway.corridors import SECTIONS, posed, problems, random_stations, solved
 
 pytestmark = pytest.mark.slow

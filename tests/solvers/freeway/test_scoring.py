@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from networks.corridor import Corridor, SpeedField
-from solvers.control import Settings
+from networks.corridor.corridor import Corridor, SpeedField
+from solvers.core.control import Settings
 from solvers.freeway.models import FREEWAY
 from tests.solvers.freeway.corridors import driven, posed
 

@@ -4,16 +4,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from networks.corridor import DAY_S, Corridor, SpeedField
-from networks.demo_freeway import demo_freeway
+from networks.corridor.corridor import DAY_S, Corridor, SpeedField
+from networks.corridor.demo_freeway import demo_freeway
 from networks.errors import InputError
 from networks.formats.freeway import read_freeway
-from solvers.control import Settings
-from solvers.engine import solve
-from solvers.freeway import clustering
+from solvers.core.control import Settings
+from solvers.core.engine import solve
+from solvers.core.rules import Rules
+from solvers.core.solution import Infeasible
+from solvers.freeway import clusters
 from solvers.freeway.models import FREEWAY
-from solvers.rules import Rules
-from solvers.solution import Infeasible
 from tests.solvers.freeway.corridors import at, driven, posed, random_stations, solved, three_speeds
 
 pytestmark = pytest.mark.slow
@@ -135,6 +135,6 @@ def test_a_budget_below_one_detector_names_the_least():
 def test_the_clusterings_on_two_kinds_of_cell():
     patterns = np.array([[0.0], [0.1], [5], [5.2], [0.3]])
     products = patterns @ patterns.T
-    for method in (clustering.hierarchical, clustering.k_means):
+    for method in (clusters.hierarchical, clusters.k_means):
         assert list(method(products, 0))[1] == [2, 4]  # two clusters make three sections
-    assert list(clustering.global_k_means(products, 0))[:3] == [[], [2], [2, 4]]
+    assert list(clusters.global_k_means(products, 0))[:3] == [[], [2], [2, 4]]

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from networks.dataset import Traffic
 from networks.network import Network
 from networks.routes import RouteSet
-from solvers.control import Settings
-from solvers.engine import solve
+from solvers.core.control import Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.rules import Place, Rules, SiteCost
+from solvers.core.sensors import SensorType
 from solvers.identification import MODELS
-from solvers.posing import pose
-from solvers.rules import Place, Rules, SiteCost
-from solvers.sensors import SensorType
 
 ALL, MOST, MIXED = MODELS
 CERRONE = [[1, 2, 3, 4], [1, 7, 4], [1, 6, 8, 3], [3, 4, 5, 1], [4, 5, 1, 2]]  # Table 1

@@ -3,15 +3,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.control import Report, Settings
-from solvers.engine import solve
+from solvers.core.control import Report, Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.sensors import bought_in, cost_of
+from solvers.core.solution import Infeasible, NoLayout
 from solvers.identification.criteria import criteria_of
 from solvers.identification.groups import Groups
 from solvers.identification.instance import instance_of
 from solvers.identification.scans import knowledge_of, scans_of
-from solvers.posing import pose
-from solvers.sensors import bought_in, cost_of
-from solvers.solution import Infeasible, NoLayout
 from tests.solvers.identification.cases import (
     ALL,
     MIXED,

@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 from networks.formats.sources import open_source
-from networks.traffic import build_traffic
-from solvers.control import Report, Settings
-from solvers.engine import solve
+from networks.traffic.pipeline import build_traffic
+from solvers.core.control import Report, Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.rules import SiteCost
 from solvers.identification.criteria import criteria_of
 from solvers.identification.greedy import differentiating_rule, greedy1_rule, greedy2_rule, grow
 from solvers.identification.instance import instance_of
-from solvers.identification.mixed import mix_of
+from solvers.identification.mixed_methods import mix_of
 from solvers.identification.replacement import replacements
-from solvers.posing import pose
-from solvers.rules import SiteCost
 from tests.solvers.identification.cases import (
     ALL,
     CERRONE,

@@ -3,14 +3,14 @@ import threading
 import pytest
 
 from networks.errors import InputError
-from solvers.control import Settings
-from solvers.engine import solve
-from solvers.identification.describing import describe_route
+from solvers.core.control import Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.rules import Rules
+from solvers.core.sensors import cost_of
+from solvers.core.solution import Infeasible, NoLayout
+from solvers.identification.route_descriptions import describe_route
 from solvers.identification.rows import Rows
-from solvers.posing import pose
-from solvers.rules import Rules
-from solvers.sensors import cost_of
-from solvers.solution import Infeasible, NoLayout
 from tests.solvers.identification.cases import (
     ALL,
     CERRONE,

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from networks.dataset import Traffic
 from networks.network import Network
 from networks.routes import RouteSet
-from solvers.control import Settings
-from solvers.engine import solve
-from solvers.posing import pose
+from solvers.core.control import Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.rules import Place, Rules, SiteCost
+from solvers.core.sensors import Sensor
 from solvers.readers.models import MODELS as READER_MODELS
-from solvers.rules import Place, Rules, SiteCost
-from solvers.sensors import Sensor
 
 MODELS = {model.name.removeprefix("reader-"): model for model in READER_MODELS}
 

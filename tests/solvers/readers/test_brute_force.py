@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.control import Settings
-from solvers.engine import solve
-from solvers.posing import pose
-from solvers.solution import Infeasible, NoLayout
+from solvers.core.control import Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.solution import Infeasible, NoLayout
 from tests.solvers.readers.cases import MODELS, brute_force, small_cases
 
 pytestmark = pytest.mark.slow

@@ -5,10 +5,10 @@ import pytest
 
 from networks.errors import InputError
 from networks.formats.sources import open_source
-from networks.traffic import build_traffic
+from networks.traffic.pipeline import build_traffic
+from solvers.core.rules import Place, Rules, SiteCost
+from solvers.core.solution import Infeasible
 from solvers.readers import QUESTIONS, tracks
-from solvers.rules import Place, Rules, SiteCost
-from solvers.solution import Infeasible
 from tests.solvers.readers.cases import MODELS, answer, on_links, scored, traffic_in, traffic_of
 
 SOLVERS = ("auto", "exact", "search")

@@ -6,16 +6,16 @@ import threading
 import numpy as np
 import pytest
 
-from solvers.control import Report, Settings
-from solvers.engine import solve
-from solvers.posing import pose
+from solvers.core.control import Report, Settings
+from solvers.core.engine import solve
+from solvers.core.formulation import pose
+from solvers.core.rules import Rules
 from solvers.readers import goal as goal_module
 from solvers.readers import programs
 from solvers.readers.end_goals import Benefit, Nodes
 from solvers.readers.exact import prove
 from solvers.readers.segment_goals import segments_goal
 from solvers.readers.span_goals import Distance, pairs_goal, readings_goal
-from solvers.rules import Rules
 from tests.solvers.readers.cases import MODELS, answer, on_links, traffic_of
 
 TABLE = "from_link,to_link,benefit\n1,3,5\n2,2,1\n2,4,3\n3,4,2"

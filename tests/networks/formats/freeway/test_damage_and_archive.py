@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from networks.corridor_survey import survey_of
+from networks.corridor.survey import survey_of
 from networks.dataset import ReadOptions
 from networks.errors import InputError
 from networks.formats.freeway import looks_like_freeway, read_freeway

@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from networks.corridor_survey import survey_of
+from networks.corridor.survey import survey_of
 from networks.errors import InputError
 from networks.formats.freeway import looks_like_freeway
 from tests.networks.formats.freeway.samples import SPEEDS, notes_of, read, speed_rows, write

@@ -1,0 +1,1 @@
+"""Freeway data: one direction of a road, with the traffic measured on it."""

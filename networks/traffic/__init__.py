@@ -1,0 +1,1 @@
+"""Zones, demand, routes and flows. `pipeline` is the way in."""

@@ -1,0 +1,121 @@
+"""Routes from a file: used as they stand, with trips assigned only where a volume is blank."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from networks.arrays import FloatArray, IntArray, take_lists
+from networks.dataset import Dataset, RouteOptions, Traffic
+from networks.demand import Demand
+from networks.errors import InputError, counted
+from networks.network import Network, Zones
+from networks.notes import Note
+from networks.progress import Progress
+from networks.routes import RouteSet
+from networks.traffic import zone_choice
+from networks.traffic.assignment import assign
+
+ASSUMED_TRIPS = 100.0  # a pair, where neither the routes nor a demand table give any
+
+
+def traffic_on_given_routes(dataset: Dataset, options: RouteOptions, progress: Progress) -> Traffic:
+    assert dataset.network is not None and dataset.routes is not None
+    notes: list[Note] = []
+    routes = dataset.routes
+    network = _with_route_zones(dataset.network, routes)
+    network = zone_choice.with_centroids(network, options, notes)
+    if np.isnan(routes.volume).any():
+        theta = dataset.default_theta if options.theta is None else options.theta
+        routes = _with_volumes(network, routes, dataset.demand, theta, progress, notes)
+
+    chosen = zone_choice.zones_asked(options, network.zones.ids)
+    if chosen is not None:
+        zone_choice.note_zones_chosen(len(chosen), len(network.zones), notes)
+        routes = _of_pairs(routes, np.flatnonzero(zone_choice.pairs_within(routes.demand, chosen)))
+        if not len(routes):
+            raise InputError("No route runs between the chosen zones. Choose more zones, or all.")
+    elif dataset.default_zones:  # a default never drops a route that the planner gave
+        chosen = {*dataset.default_zones, *routes.demand.zone_ids}
+    if chosen is not None:
+        network = zone_choice.with_zones_only(network, chosen)
+    routes = _of_pairs(
+        routes, zone_choice.largest_pairs(routes.demand, options.demand_share, notes)
+    )
+    routes = replace(routes, demand=zone_choice.renumbered(routes.demand, network.zones))
+    return Traffic(network, routes.demand, routes, dataset.corridor, tuple(notes))
+
+
+def _of_pairs(routes: RouteSet, pairs: IntArray) -> RouteSet:
+    if len(pairs) == len(routes.demand):
+        return routes
+    return routes.take(np.flatnonzero(np.isin(routes.pair, pairs)))
+
+
+def _with_route_zones(network: Network, routes: RouteSet) -> Network:
+    """A zone that only the routes name lies where its routes start and end."""
+    zones, demand = network.zones, routes.demand
+    if all(zone in zones.index for zone in demand.zone_ids):
+        return network
+    nodes = {zone: zones.nodes_of(at).tolist() for at, zone in enumerate(zones.ids)}
+    nodes |= {zone: [] for zone in demand.zone_ids if zone not in zones.index}
+    driven = np.flatnonzero(np.diff(routes.starts))
+    pair = routes.pair[driven]
+    ends = np.hstack(
+        [
+            [demand.origin[pair], network.tail[routes.links[routes.starts[driven]]]],
+            [demand.destination[pair], network.head[routes.links[routes.starts[driven + 1] - 1]]],
+        ]
+    )
+    for zone, node in np.unique(ends, axis=1).T.tolist():
+        if demand.zone_ids[zone] not in zones.index:
+            nodes[demand.zone_ids[zone]].append(node)
+    return replace(network, zones=Zones.of(nodes, assumed=zones.assumed))
+
+
+def _with_volumes(
+    network: Network,
+    routes: RouteSet,
+    table: Demand | None,
+    theta: float | None,
+    progress: Progress,
+    notes: list[Note],
+) -> RouteSet:
+    """A pair's blank routes share what its other routes leave of its trips."""
+    pair_count = len(routes.demand)
+    blank = np.flatnonzero(np.isnan(routes.volume))
+    blank = blank[np.argsort(routes.pair[blank], kind="stable")]
+    counts = np.bincount(routes.pair[blank], minlength=pair_count)
+    known = replace(routes, volume=np.nan_to_num(routes.volume))
+    trips = _trips_of(routes.demand, table)
+    trips = np.maximum(trips - np.bincount(routes.pair, known.volume, pair_count), 0)
+    unknown = np.isnan(trips) & (counts > 0)
+    trips[unknown] = ASSUMED_TRIPS if table is None else 0.0
+    text = f"Trips were assigned to {counted(len(blank), 'route')} with no volume."
+    if unknown.any():
+        pairs = counted(int(unknown.sum()), "O/D pair")
+        text += (
+            f" With no demand given, {ASSUMED_TRIPS:g} trips a pair are assumed for {pairs}."
+            if table is None
+            else f" The demand has no trips for {pairs} of theirs, so those routes carry none."
+        )
+
+    starts, positions = take_lists(routes.starts, blank)
+    links = routes.links[positions]
+    flows = assign(network, counts, starts, links, trips, theta, progress, known.link_flow)
+    notes += [Note("assumed", text), flows.note(theta)]
+    volume = known.volume.copy()
+    volume[blank] = flows.volume
+    demand = replace(
+        routes.demand,
+        trips=np.bincount(routes.pair, volume, pair_count).astype(np.float64),
+        assumed=routes.demand.assumed or (bool(unknown.any()) if table is None else table.assumed),
+    )
+    return replace(routes, demand=demand, volume=volume)
+
+
+def _trips_of(pairs: Demand, table: Demand | None) -> FloatArray:
+    """From the table where it has the pair. NaN where nothing says."""
+    if table is None:
+        return pairs.trips
+    listed = {table.ends(pair): trips for pair, trips in enumerate(table.trips.tolist())}
+    return np.array([listed.get(pairs.ends(at), own) for at, own in enumerate(pairs.trips)])

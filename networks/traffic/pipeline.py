@@ -1,0 +1,147 @@
+"""From what the files hold to what the models work on: zones, demand, routes and flows."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from networks import limits
+from networks.dataset import Dataset, RouteOptions, Traffic
+from networks.demand import Demand
+from networks.errors import InputError
+from networks.network import Network, Zones
+from networks.notes import Note
+from networks.progress import Progress, quiet
+from networks.routes import RouteSet
+from networks.traffic import route_cache
+from networks.traffic.assignment import Flows, assign
+from networks.traffic.given_routes import traffic_on_given_routes
+from networks.traffic.graph import graph_of, has_path
+from networks.traffic.route_search import Method, Paths, find_paths
+from networks.traffic.zones_and_demand import note_no_path, settle
+
+WORTH_CACHING = 100_000  # pairs times links; below it, routes are found as fast as they are read
+
+
+def build_traffic(
+    dataset: Dataset,
+    options: RouteOptions | None = None,
+    *,
+    with_routes: bool = True,
+    cache_key: str | None = None,
+    progress: Progress = quiet,
+) -> Traffic:
+    """Routes that the dataset holds come back even without `with_routes`.
+
+    With a `cache_key` the routes are always cached, so that `cached_traffic` finds them.
+    """
+    options = options or RouteOptions()
+    if dataset.network is None or dataset.routes is not None:
+        return _as_given(dataset, options, progress)
+    task = _Task.of(dataset, options, progress)
+    if not with_routes:
+        return task.without_routes()
+    if cache_key is None and len(task.demand) * task.network.link_count < WORTH_CACHING:
+        return task.traffic(*task.work_out(progress))
+    found = task.load(cache_key)
+    if found is None:
+        found = task.work_out(progress)
+        route_cache.save(task.cache_path(cache_key), *found)
+    return task.traffic(*found)
+
+
+def cached_traffic(
+    dataset: Dataset, options: RouteOptions | None = None, cache_key: str | None = None
+) -> Traffic | None:
+    """What `build_traffic` gives, if that takes no route search. It never imports numba."""
+    options = options or RouteOptions()
+    if dataset.network is None or dataset.routes is not None:
+        return _as_given(dataset, options, quiet)
+    task = _Task.of(dataset, options, quiet)
+    found = task.load(cache_key)
+    return None if found is None else task.traffic(*found)
+
+
+def warm_up() -> None:
+    """Compiles the route searches, so that the first large network does not wait for them."""
+    network = Network.of(("a", "b"), ("1",), [0], [1], zones=Zones.of({"a": [0], "b": [1]}))
+    graph = graph_of(network, Demand(("a", "b"), np.array([0]), np.array([1]), np.ones(1)))
+    find_paths(graph, "k-shortest", 1, 1.0, small=False)
+    find_paths(graph, "penalty", 1, 1.0, small=False)
+
+
+def _as_given(dataset: Dataset, options: RouteOptions, progress: Progress) -> Traffic:
+    if dataset.network is None:
+        return Traffic(corridor=dataset.corridor)
+    return traffic_on_given_routes(dataset, options, progress)
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    """Routes to find, with every default filled in."""
+
+    dataset: Dataset
+    network: Network
+    demand: Demand
+    method: Method
+    max_routes: int
+    detour: float
+    theta: float | None
+    notes: tuple[Note, ...]
+
+    @classmethod
+    def of(cls, dataset: Dataset, options: RouteOptions, progress: Progress) -> "_Task":
+        notes: list[Note] = []
+        network, demand = settle(dataset, options, progress, notes)
+        method = options.route_method or ("penalty" if network.from_streets else "k-shortest")
+        theta = dataset.default_theta if options.theta is None else options.theta
+        most, detour = options.max_routes, options.detour
+        return cls(dataset, network, demand, method, most, detour, theta, tuple(notes))
+
+    def cache_path(self, key: str | None) -> Path:
+        settings = key, self.method, self.max_routes, self.detour, self.theta
+        return route_cache.path_for(self.network, self.demand, *settings)
+
+    def load(self, key: str | None) -> tuple[Paths, Flows] | None:
+        return route_cache.load(self.cache_path(key), len(self.demand), self.network.link_count)
+
+    def work_out(self, progress: Progress) -> tuple[Paths, Flows]:
+        network, demand = self.network, self.demand
+        if not len(demand):
+            raise InputError(
+                "No trips run between the chosen zones. Choose more zones, or check the demand."
+            )
+        remedy = "Lower --max-routes, or keep the largest pairs with --demand-share."
+        limits.check_limit(len(demand) * self.max_routes, limits.ROUTES, "routes", remedy)
+        graph = graph_of(network, demand)
+        paths = find_paths(graph, self.method, self.max_routes, self.detour, progress)
+        if not paths.counts.any():
+            raise InputError(
+                f"No O/D pair has a path, not even {demand.label(0)}. Check the links' directions "
+                "and the zones' nodes. If zones lie on through roads, give --centroids no."
+            )
+        flows = assign(
+            network, paths.counts, paths.starts, paths.links, demand.trips, self.theta, progress
+        )
+        return paths, flows
+
+    def without_routes(self) -> Traffic:
+        notes = list(self.notes)
+        joined = has_path(graph_of(self.network, self.demand))
+        note_no_path(self.network, self.demand, joined, notes)
+        return Traffic(self.network, self.demand, None, self.dataset.corridor, tuple(notes))
+
+    def traffic(self, paths: Paths, flows: Flows) -> Traffic:
+        notes = list(self.notes)
+        note_no_path(self.network, self.demand, paths.counts > 0, notes)
+        joined = np.flatnonzero(paths.counts)
+        routes = RouteSet(
+            self.demand.take(joined),
+            np.repeat(np.arange(len(joined)), paths.counts[joined]),
+            flows.volume,
+            paths.starts,
+            paths.links,
+            self.network.link_count,
+        )
+        notes.append(flows.note(self.theta))
+        return Traffic(self.network, self.demand, routes, self.dataset.corridor, tuple(notes))

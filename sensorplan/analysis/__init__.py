@@ -1,0 +1,1 @@
+"""Failures, phases, sensitivity, and estimates from readings."""

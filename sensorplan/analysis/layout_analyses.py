@@ -1,0 +1,134 @@
+"""What is worked out about a layout: failures, phases, and flows from observations."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+from networks.dataset import Traffic
+from networks.errors import InputError, counted
+from sensorplan.presentation.metrics import served_words
+from sensorplan.presentation.sensor_positions import sensor_records
+from sensorplan.presentation.wording import percent
+from sensorplan.runs.case import Case, money
+from sensorplan.runs.recorder import Recorder
+from sensorplan.runs.tracker import Tracker
+from sensorplan.study.analyses import Analysis, AnalysisKind
+from sensorplan.study.results import Result, plain
+from sensorplan.study.sheets import Sheet
+from solvers.core.control import Settings
+from solvers.core.sensors import Layout, Sensor, cost_of
+
+Estimated = Literal["auto", "matrix", "links"]
+
+
+def failures(case: Case, result: Result, rate: float, tracker: Tracker) -> Analysis:
+    from solvers.decisions import expected_served, failure_ranking
+
+    layout, settings = _layout(case, result), _settings(case, tracker)
+    expected = expected_served(case.model, case.problem, layout, rate, settings.share(0.4), tracker)
+    ranking = failure_ranking(case.model, case.problem, layout, settings, tracker)
+    named = _named(case, (failure.sensor for failure in ranking.failures))
+    records = [
+        {"rank": rank, **name, "share_lost": each.lost, "without_it": "; ".join(each.headline)}
+        for rank, (name, each) in enumerate(zip(named, ranking.failures, strict=True), start=1)
+    ]
+    summary = [
+        f"With every sensor working: {percent(expected.served)} of "
+        f"{served_words(case.model.name)}.",
+        f"If each sensor is down {percent(rate)} of the time, expect "
+        f"{percent(expected.expected)} ({expected.method}).",
+    ]
+    if ranking.unscored:
+        left = counted(len(ranking.unscored), "sensor")
+        summary.append(f"Time ran out with {left} not ranked. Raise the time limit.")
+    details = {name: getattr(expected, name) for name in ("rate", "served", "expected", "exact")}
+    return Analysis(
+        kind="failures",
+        summary=tuple(summary),
+        sheet=Sheet.of_records("What is lost if a sensor fails", records),
+        details=plain(details | {"standard_error": expected.standard_error}),
+    )
+
+
+def phases(case: Case, result: Result, budgets: Sequence[float], tracker: Tracker) -> Analysis:
+    from solvers import decisions
+
+    layout, settings = _layout(case, result), _settings(case, tracker)
+    plan = decisions.phases(case.model, case.problem, layout, budgets, settings, tracker)
+    groups = [*((phase.year, phase.sensors) for phase in plan.phases), (None, plan.unfunded)]
+    records = [
+        {"year": year, **name, "cost": sensor.cost}
+        for year, sensors in groups
+        for name, sensor in zip(_named(case, sensors), sensors, strict=True)
+    ]
+    summary = [
+        f"Year {phase.year}: {counted(len(phase.sensors), 'sensor')} for {money(phase.spent)}; "
+        f"{', '.join(phase.headline)}."
+        for phase in plan.phases
+    ]
+    if plan.unfunded:
+        left = counted(len(plan.unfunded), "sensor")
+        summary.append(f"The budgets leave out {left}, at {money(cost_of(plan.unfunded))}.")
+    summary.append(
+        "This order is proven best." if plan.optimal else "The order is not proven best."
+    )
+    years = [{"year": p.year, "spent": p.spent, "served": p.served} for p in plan.phases]
+    details = {"at_start": plan.served_at_start, "years": years, "optimal": plan.optimal}
+    return Analysis(
+        kind="phases",
+        summary=tuple(summary),
+        sheet=Sheet.of_records("Order of installation", records),
+        details=plain(details | {"of": served_words(case.model.name)}),
+    )
+
+
+def estimate(traffic: Traffic, counts: Path, what: Estimated = "auto") -> Analysis:
+    """With `auto`, every link's flow if the counts fix them all, and else the O/D matrix."""
+    from sensorplan.analysis import estimates
+
+    if what == "links" or (what == "auto" and estimates.determines_all_flows(traffic, counts)):
+        return _of_frame("estimate", "Link flows", *estimates.estimate_link_flows(traffic, counts))
+    return _of_frame("estimate", "Estimated trips", *estimates.estimate_demand(traffic, counts))
+
+
+def equations(case: Case, result: Result) -> Analysis:
+    from sensorplan.analysis import route_flows
+
+    frame = route_flows.equations(case.problem, _layout(case, result))
+    advice = (
+        "Fill in the count of each equation, and give the file back to recover the route flows."
+    )
+    return _of_frame("equations", "Equations", frame, [advice])
+
+
+def recovery(case: Case, result: Result, observations: Path) -> Analysis:
+    from sensorplan.analysis import route_flows
+
+    found = route_flows.recover_route_flows(case.problem, _layout(case, result), observations)
+    return _of_frame("recovery", "Route flows", *found)
+
+
+def _of_frame(kind: AnalysisKind, title: str, frame: Any, notes: Iterable[Any]) -> Analysis:
+    summary = tuple(getattr(note, "text", note) for note in notes)
+    return Analysis(kind=kind, summary=summary, sheet=Sheet.of_frame(title, frame))
+
+
+def _layout(case: Case, result: Result) -> Layout:
+    if not result.sensors:
+        raise InputError("There is no layout to work on. Run a question, or give a layout, first.")
+    return case.layout_of(result.sensors)
+
+
+def _settings(case: Case, tracker: Tracker) -> Settings:
+    return replace(Settings.within(case.plan.time_limit, case.plan.seed), stop=tracker.stop)
+
+
+def _named(case: Case, sensors: Iterable[Sensor]) -> list[dict[str, Any]]:
+    placed = list(map(Recorder(case.model, case.problem, "").placed, sensors))
+    kept = ("link_id", "node_id", "position_m", "station", "street", "type", "end", "status")
+    records = sensor_records(case.dataset, placed, None)
+    return [
+        {name: record[name] for name in kept if record.get(name) not in (None, "")}
+        for record in records
+    ]

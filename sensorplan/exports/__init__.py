@@ -1,0 +1,1 @@
+"""What leaves the product: layouts, spreadsheets and the report."""

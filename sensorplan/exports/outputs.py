@@ -1,0 +1,35 @@
+"""Every kind of file that the page and the command can write from a study."""
+
+from pathlib import Path
+
+from sensorplan.exports.layouts import export_of
+from sensorplan.files.study_file import SUFFIX, write_study_file
+from sensorplan.runs.case import Case
+from sensorplan.runs.trade_off_points import picked_result
+from sensorplan.study.disk import write_whole
+from sensorplan.study.documents import WholeStudy
+from sensorplan.study.results import Result
+from sensorplan.study.study import Run
+
+
+def result_of(whole: WholeStudy, run: Run, data_key: str | None = None) -> Result:
+    """With the point that was picked, if one was."""
+    result = whole.results[run.id]
+    if run.picked is None:
+        return result
+    return picked_result(Case.of(whole.datasets[run.data], run.plan, data_key), result, run.picked)
+
+
+def write_output(whole: WholeStudy, run: Run, path: Path, data_key: str | None = None) -> None:
+    """The kind of file is told by the name. `data_key` finds the run's routes in the cache."""
+    if path.suffix.lower() == SUFFIX:
+        write_study_file(whole, path)
+        return
+    dataset, result = whole.datasets[run.data], whole.results[run.id]
+    export = export_of(dataset, run.plan, result, run.picked, whole.study.side, data_key)
+    if path.suffix.lower() == ".html":
+        from sensorplan.exports.report import report_html
+
+        write_whole(path, report_html(whole, run, export))
+    else:
+        export.write(path)

@@ -1,0 +1,122 @@
+"""One run as a single HTML file that needs no network and prints on A4 or Letter."""
+
+import json
+import re
+from dataclasses import replace
+from importlib.metadata import version
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from networks.notes import Note
+from sensorplan.exports.layouts import Export
+from sensorplan.exports.repeat_command import command_for, export_command
+from sensorplan.exports.report import tables
+from sensorplan.exports.report.maps import maps_of
+from sensorplan.exports.report.symbols import symbols_of
+from sensorplan.presentation import wording
+from sensorplan.presentation.figures.analyses import analysis_chart
+from sensorplan.presentation.figures.general import charts_of
+from sensorplan.presentation.figures.style import Chart
+from sensorplan.study.documents import WholeStudy
+from sensorplan.study.results import Result
+from sensorplan.study.study import Run, Study
+from solvers.catalogue import model_named
+
+LISTED_MOST = 12
+ANALYSIS_ROWS = 25
+
+_TEMPLATES = Environment(
+    loader=PackageLoader(__name__),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def report_html(whole: WholeStudy, run: Run, export: Export) -> str:
+    study, result, traffic = whole.study, export.result, export.traffic
+    charts = [_for_paper(chart) for chart in charts_of(result)]
+    analyses = [whole.analyses[key] for key in run.analyses.values()]
+    drawn = [analysis_chart(analysis) for analysis in analyses]
+    figures = [*charts, *filter(None, drawn)]
+    symbols = symbols_of(result.sensors)
+    notes = _notes(study, run, export)
+    return _TEMPLATES.get_template("report.html").render(
+        study=study,
+        run=run,
+        result=result,
+        data_name=export.dataset.name,
+        model=model_named(result.model),
+        headline=wording.headline(result),
+        meaning=_meaning(result),
+        trips_assumed=bool(traffic and traffic.routes and traffic.routes.demand.assumed),
+        maps=maps_of(export, symbols),
+        symbols=symbols.values(),
+        credit=any("OpenStreetMap contributors" in note.text for note in export.dataset.notes),
+        figures=wording.figures(result),
+        glossary=wording.glossary(result),
+        verdicts=tables.verdicts(result),
+        costs=tables.costs(result),
+        charts=charts,
+        analyses=[
+            (analysis, chart, tables.of_analysis(analysis, ANALYSIS_ROWS))
+            for analysis, chart in zip(analyses, drawn, strict=True)
+        ],
+        chart_id=lambda chart: next(at for at, each in enumerate(figures) if each is chart),
+        comparisons=tables.other_runs(whole, run, result),
+        sensors=tables.sensors(export, existing=False),
+        existing=tables.sensors(export, existing=True),
+        listed_most=LISTED_MOST,
+        settings=tables.settings(run.plan, result),
+        warnings=_texts(result.warnings, notes, "warning", "left-out"),
+        assumptions=_texts(result.assumptions, notes, "assumed"),
+        sources=_texts((), notes, "read"),
+        command=command_for(study, run, scored=result.status == "scored"),
+        export_command=export_command(study, run),
+        version=version("sensorplan"),
+        plots=[_plot(chart) for chart in figures],
+        plotly=Markup(get_plotlyjs()) if figures else "",
+    )
+
+
+def _for_paper(chart: Chart) -> Chart:
+    """Without the invitation to click, which holds only in the page."""
+    return replace(chart, note=re.sub(r"Click [^.]*\.\s*", "", chart.note))
+
+
+def _plot(chart: Chart) -> Any:
+    return json.loads(chart.figure.to_json())
+
+
+def _notes(study: Study, run: Run, export: Export) -> list[Note]:
+    """Notes on the files that gave rules hold only while the rules are still the run's."""
+    on_rules = study.notes.values() if study.is_current(run) else ()
+    on_traffic = export.traffic.notes if export.traffic else ()
+    return [*export.dataset.notes, *on_traffic, *(note for notes in on_rules for note in notes)]
+
+
+def _texts(known: tuple[str, ...], notes: list[Note], *kinds: str) -> list[str]:
+    return list(dict.fromkeys((*known, *(note.text for note in notes if note.kind in kinds))))
+
+
+def _meaning(result: Result) -> str:
+    """What the proof amounts to, for a reader who has not met a bound."""
+    if not result.has_layout:
+        return result.message
+    if result.status == "scored":
+        return "This layout was given, not searched for. A better one may exist."
+    if result.status == "optimal" or wording.is_proven_point(result):
+        rivals = wording.rivals(result)
+        return f"With these data, prices and rules, it is proven that no {rivals} does better."
+    if result.gap is None:
+        return "This is the best layout that the search found. A better one may exist."
+    measure = model_named(result.model).objective
+    return (
+        f"This is the best layout that the search found. {measure}: "
+        f"{wording.figure(result.objective)}. It is proven that no layout does better than "
+        f"{wording.figure(result.bound)}."
+    )

@@ -1,0 +1,1 @@
+"""Opens sources and rule files, and reads and writes study files."""

@@ -1,0 +1,1 @@
+"""How results are put to a planner: words, numbers, symbols and charts."""

@@ -1,0 +1,63 @@
+"""The charts of failures, phases and sensitivity."""
+
+import plotly.graph_objects as go
+
+from sensorplan.presentation.figures.style import BLUE, Chart, as_text, blank_figure
+from sensorplan.study.analyses import Analysis
+from sensorplan.study.sheets import Cell
+
+MOST_BARS = 25
+
+
+def analysis_chart(analysis: Analysis) -> Chart | None:
+    draw = {"failures": _failures, "phases": _phases, "sensitivity": _sensitivity}.get(
+        analysis.kind
+    )
+    return draw(analysis) if draw and analysis.sheet.rows else None
+
+
+def _failures(analysis: Analysis) -> Chart:
+    records = analysis.sheet.records()[:MOST_BARS]
+    figure = blank_figure("Sensor", "Share lost", showlegend=False)
+    figure.add_trace(
+        go.Bar(
+            x=[record["rank"] for record in records],
+            y=[record["share_lost"] for record in records],
+            customdata=[_site(record) for record in records],
+            hovertemplate="%{customdata}: %{y:.1%} lost<extra></extra>",
+        )
+    )
+    figure.update_xaxes(tickvals=[r["rank"] for r in records], ticktext=[_site(r) for r in records])
+    figure.update_yaxes(tickformat=".1~%")
+    return Chart("The sensors that would be missed most", figure)
+
+
+def _site(record: dict[str, Cell]) -> str:
+    name = record.get("link_id") or record.get("node_id")
+    return as_text(str(name)[:16]) if name else f"{record.get('position_m') or 0:,.0f} m"
+
+
+def _phases(analysis: Analysis) -> Chart:
+    years, title = analysis.details["years"], analysis.details.get("of", "share answered")
+    figure = blank_figure("", title[0].upper() + title[1:], showlegend=False)
+    figure.add_trace(
+        go.Bar(
+            x=["Today", *(f"Year {year['year']}" for year in years)],
+            y=[analysis.details["at_start"], *(year["served"] for year in years)],
+            texttemplate="%{y:.1~%}",
+            hovertemplate="%{x}: %{y:.1%}<extra></extra>",
+        )
+    )
+    figure.update_yaxes(tickformat=".0%", range=[0, 1.02])
+    return Chart("Progress, year by year", figure)
+
+
+def _sensitivity(analysis: Analysis) -> Chart:
+    details = analysis.details
+    figure = blank_figure(as_text(details["varied"]), as_text(details["measure"]), showlegend=False)
+    for group, values in details["groups"].items():
+        figure.add_trace(
+            go.Box(y=values, name=as_text(group), boxpoints="all", pointpos=0, marker_color=BLUE)
+        )
+    figure.update_xaxes(type="category")
+    return Chart("Each run's result", figure)

@@ -1,0 +1,147 @@
+"""A result in a planner's words, the same in the page, the command and the report."""
+
+import math
+from collections import Counter
+
+from networks.errors import counted, listed
+from sensorplan.presentation import metrics
+from sensorplan.runs.case import money
+from sensorplan.study.results import Result, ScoredLayout
+from solvers.catalogue import model_named
+
+_COLUMN_TITLES = {
+    "link_id": "Link",
+    "node_id": "Node",
+    "route_id": "Route",
+    "o_zone_id": "From zone",
+    "d_zone_id": "To zone",
+}
+
+
+def headline(result: Result) -> list[str]:
+    """Such as 45 sensors, $33,750, 100% of routes seen, proven best."""
+    if not result.has_layout:
+        return ["No layout meets the rules" if result.status == "infeasible" else "No layout found"]
+    return [sensor_count(result), money(result.cost), *result.headline, proof(result)]
+
+
+def sensor_count(layout: ScoredLayout) -> str:
+    existing = sum(sensor.status == "existing" for sensor in layout.sensors)
+    total = counted(layout.sensor_count, "sensor")
+    return f"{total} ({existing:,} existing)" if existing else total
+
+
+def sensor_mix(layout: ScoredLayout) -> str:
+    counts = Counter(sensor.type for sensor in layout.sensors)
+    return listed((counted(count, name) for name, count in counts.most_common()), 10)
+
+
+def proof(result: Result) -> str:
+    if result.status == "scored":
+        return "scored as given"
+    if is_proven_point(result):
+        return "proven best for this number" if _by_count(result) else "proven best at this cost"
+    if result.status == "optimal":
+        return "proven best"
+    if result.gap is None:
+        return "not proven best"
+    rounded_up = math.ceil(result.gap * 1000 - 1e-9) / 1000
+    return f"gap to the proven bound {percent(max(rounded_up, 0.001))}"
+
+
+def is_proven_point(result: Result) -> bool:
+    """Whether its proof is only that of a point of the trade-off: a picked one, or the knee."""
+    if result.status == "optimal":
+        return result.picked is not None
+    proven = (point.sensors == result.sensors and point.gap == 0 for point in result.front)
+    return result.status == "feasible" and result.gap is None and any(proven)
+
+
+def rivals(result: Result) -> str:
+    """What a proof rules out, as in 'no other layout does better'."""
+    if not is_proven_point(result):
+        return "other layout"
+    return "layout of as many sensors" if _by_count(result) else "layout of this cost or less"
+
+
+def _by_count(result: Result) -> bool:
+    """A freeway's curve is solved for each number of detectors, whatever their sites cost."""
+    return model_named(result.model).family == "freeway"
+
+
+def percent(share: float) -> str:
+    """Rounded down, as the models' headlines are, so that 100% means all. Only nothing is 0%."""
+    if share < 0:
+        return f"-{percent(-share)}"
+    for steps in (1_000, 10_000, 100_000):
+        whole = math.floor(share * steps + 1e-9)
+        if whole or share == 0:
+            return f"{100 * whole / steps:,g}%"
+    return "under 0.001%"
+
+
+def figure(value: float | None) -> str:
+    if value is None:
+        return "unbounded"
+    if float(value).is_integer() or abs(value) >= 1000:
+        return f"{value:,.0f}"
+    return f"{value:.4g}"
+
+
+def metric_title(name: str) -> str:
+    return metrics.title_of(name)
+
+
+def metric_figure(name: str, value: float | None) -> str:
+    if value is not None and metrics.is_relative_error(name):
+        return f"{value:.1%}"
+    return percent(value) if value is not None and metrics.is_share(name) else figure(value)
+
+
+def column_title(name: str) -> str:
+    return _COLUMN_TITLES.get(name) or metric_title(name)
+
+
+def cell(column: str, value: object) -> str:
+    """A value of a table, to be read by a person."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, int | float):
+        return str(value) if value is not None else "unfunded" if column == "year" else ""
+    if column in ("seed", "year"):
+        return str(value)
+    if column in ("longitude", "latitude"):
+        return f"{value:.5f}"
+    if column == "position_m" or (column == "flow" and value >= 10):
+        return f"{value:,.0f}"
+    return money(value) if column == "cost" else metric_figure(column, value)
+
+
+def glossary(result: ScoredLayout) -> list[str]:
+    """What the terms of art among its figures mean."""
+    words = {word for name in result.metrics for word in name.split("_")}
+    return [meaning for word, meaning in metrics.MEANINGS.items() if word in words]
+
+
+def figures(result: ScoredLayout) -> list[tuple[str, str]]:
+    return [(metric_title(k), metric_figure(k, value)) for k, value in result.metrics.items()]
+
+
+def ranked_figures(result: ScoredLayout) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
+    """The main figures, with a count beside its whole and an interval on one line; and the rest."""
+    main, rest, known = [], [], result.metrics
+    for name, value in known.items():
+        title, text = metric_title(name), metric_figure(name, value)
+        stem, _, end = name.rpartition("_")
+        if end == "lower" and f"{stem}_upper" in known:
+            continue
+        if end == "upper" and f"{stem}_lower" in known:
+            title, lower = metric_title(stem), figure(known[f"{stem}_lower"])
+            text = text if lower == text else f"{lower} to {text}"
+        elif (whole := metrics.WHOLES.get(name)) in known:
+            text = f"{text} of {figure(known[str(whole)])}"
+        if name in metrics.MINOR:
+            rest.append((title, text))
+        else:
+            main.append((title, text))
+    return main, rest

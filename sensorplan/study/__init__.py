@@ -1,0 +1,1 @@
+"""A study, its plan, its results, its edits, and the workspace that keeps it."""

@@ -1,0 +1,136 @@
+"""A Study: all the state of one piece of planning. Its JSON is part of the study format."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+
+from networks.dataset import Dataset
+from networks.errors import InputError, listed
+from networks.notes import Note
+from networks.validation import Many
+from sensorplan.study.disk import new_id
+from sensorplan.study.plan import Origin, Plan, Side
+from solvers.core.rules import Place
+
+FORMAT_VERSION = 1
+
+Key = Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
+"""An id or a content hash. Files are named after keys, so nothing else is accepted."""
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Run(Part):
+    """A finished run. Its Result and its Analyses are documents of their own, named by key."""
+
+    id: Key = Field(default_factory=new_id)
+    name: Name
+    finished: AwareDatetime = Field(default_factory=now)
+    data: Key
+    origin: Origin
+    plan: Plan
+    command: str = ""  # as it was typed, for a run that the command made
+    picked: int | None = Field(None, ge=0)  # the point of its trade-off that stands for it
+    analyses: dict[str, Key] = {}  # by kind
+
+
+class Marks(Part):
+    """The rules that a click on the map changes, kept to undo it."""
+
+    fixed: Many[Place]
+    forbidden: Many[Place]
+    existing: Many[Place]
+
+
+class Notice(Part):
+    """What happened while nobody was asking, such as a run that was killed."""
+
+    id: Key = Field(default_factory=new_id)
+    level: Literal["info", "error"] = "error"
+    text: str
+
+
+class Local(Part):
+    """What belongs to one workspace, and is left out of a saved file."""
+
+    id: Key = Field(default_factory=new_id)
+    owner: str = ""
+    revision: int = 0
+    updated: AwareDatetime = Field(default_factory=now)
+    job: Key | None = None
+    upload: Key | None = None  # what it was read from, to read it again in another way
+    notice: Notice | None = None
+    undo: Many[Marks] = ()
+    limit_suggested: bool = False  # the page chose the sensor limit, not the planner
+    params_by_model: dict[str, dict[str, Any]] = {}
+
+
+class Study(Part):
+    format: int = FORMAT_VERSION
+    name: Name
+    data: Key
+    origin: Origin = Origin()
+    plan: Plan = Plan()
+    notes: dict[str, Many[Note]] = {}  # on the files that gave rules, by what they gave
+    runs: Many[Run] = ()
+    shown: Key | None = None
+    side: Side = "right"  # on which traffic drives
+    local: Local = Field(default_factory=Local)
+
+    @classmethod
+    def of(cls, dataset: Dataset, data: str, origin: Origin, plan: Plan | None = None) -> "Study":
+        plan = plan or Plan(model=first_question(dataset))
+        return cls(name=dataset.name[:200] or "Study", data=data, origin=origin, plan=plan)
+
+    @property
+    def id(self) -> str:
+        return self.local.id
+
+    @property
+    def shown_run(self) -> Run | None:
+        return next((run for run in self.runs if run.id == self.shown), None)
+
+    def is_current(self, run: Run) -> bool:
+        return run.data == self.data and run.plan.asks_the_same_as(self.plan)
+
+    def run_called(self, name: str) -> Run:
+        """By its id, its name, or its number from 1."""
+        for matches in (
+            [run for run in self.runs if name in (run.id, run.name)],
+            [run for at, run in enumerate(self.runs, start=1) if name == str(at)],
+        ):
+            if matches:
+                return matches[-1]
+        known = listed(f"'{run.name}'" for run in self.runs)
+        remedy = f"Its runs are {known}." if known else "It has no runs yet."
+        raise InputError(f"{self.name} has no run '{name[:80]}'. {remedy}")
+
+    def but(self, **changes: Any) -> "Study":
+        return self.model_copy(update=changes)
+
+    def locally(self, **changes: Any) -> "Study":
+        return self.but(local=self.local.model_copy(update=changes))
+
+    def with_run(self, run: Run) -> "Study":
+        """A new run is shown. One that the study has already is replaced where it stands."""
+        if all(other.id != run.id for other in self.runs):
+            return self.but(runs=(*self.runs, run), shown=run.id)
+        return self.but(runs=tuple(run if other.id == run.id else other for other in self.runs))
+
+    def next_name(self, stem: str = "Run") -> str:
+        names = {run.name for run in self.runs}
+        numbers = range(len(self.runs) + 1, 2 * len(self.runs) + 2)
+        return next(f"{stem} {number}" for number in numbers if f"{stem} {number}" not in names)
+
+
+def first_question(dataset: Dataset) -> str:
+    return "freeway" if dataset.network is None else "screen-line"

@@ -1,0 +1,48 @@
+"""The command `estimate`."""
+
+from typing import Annotated, Any, Literal
+
+import typer
+
+from networks.traffic.pipeline import build_traffic
+from sensorplan.analysis import layout_analyses
+from sensorplan.analysis.layout_analyses import Estimated
+from sensorplan.runs.tracker import Tracker
+from sensorplan.study.analyses import Analysis
+from sensorplan_cli import options
+from sensorplan_cli.analysis_steps import analyse
+from sensorplan_cli.options import (
+    AnalysisOutput,
+    AsJson,
+    Counts,
+    Source,
+    with_options,
+)
+from sensorplan_cli.sources import Loaded
+
+
+@with_options(options.INPUT)
+def estimate(
+    counts: Counts,
+    source: Source = None,
+    model: Annotated[
+        Literal["od-estimation", "link-flows"] | None,
+        typer.Option(
+            help="The matrix, or every link's flow. Default: flows if the counts fix all."
+        ),
+    ] = None,
+    output: AnalysisOutput = None,
+    as_json: AsJson = False,
+    **given: Any,
+) -> None:
+    """The counts file has the columns link_id and count."""
+
+    def work(loaded: Loaded, tracker: Tracker) -> Analysis:
+        traffic = build_traffic(loaded.dataset, loaded.plan.routing, progress=tracker.progress)
+        tracker.progress("Estimating")
+        what: Estimated = (
+            "auto" if model is None else "links" if model == "link-flows" else "matrix"
+        )
+        return layout_analyses.estimate(traffic, counts, what)
+
+    analyse(work, source, given, output, as_json, [counts])

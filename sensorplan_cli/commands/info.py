@@ -1,0 +1,33 @@
+"""The command `info`."""
+
+from typing import Any
+
+from sensorplan.presentation.inventory import inventory
+from sensorplan.presentation.wording import figure, metric_title
+from sensorplan_cli import options, terminal
+from sensorplan_cli.options import AsJson, Source, with_options
+from sensorplan_cli.sources import load_traffic
+
+_NOTE_TITLES = {"read": "Read", "assumed": "Assumed", "left-out": "Left out", "warning": "Warning"}
+
+
+@with_options(options.INPUT)
+def info(source: Source = None, as_json: AsJson = False, **given: Any) -> None:
+    """Trips are those between different zones."""
+    dataset, traffic = load_traffic(source, given, with_routes=False)
+    counts, notes = inventory(traffic), (*dataset.notes, *traffic.notes)
+    if as_json:
+        terminal.print_json(
+            {
+                "name": dataset.name,
+                **counts,
+                "crs": dataset.network and dataset.network.crs,
+                "warnings": [note.text for note in notes if note.kind != "read"],
+                "notes": [{"kind": note.kind, "text": note.text} for note in notes],
+            }
+        )
+        return
+    terminal.say(
+        dataset.name, *(f"  {metric_title(k)}: {figure(v)}" for k, v in counts.items() if v)
+    )
+    terminal.say(*(f"{_NOTE_TITLES[note.kind]}: {note.text}" for note in notes))

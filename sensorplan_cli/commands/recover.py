@@ -1,0 +1,36 @@
+"""The command `recover`."""
+
+from typing import Any
+
+from sensorplan.analysis import layout_analyses
+from sensorplan.runs.case import Case
+from sensorplan.runs.tracker import Tracker
+from sensorplan.study.analyses import Analysis
+from sensorplan.study.results import Result
+from sensorplan_cli.analysis_steps import ON_A_LAYOUT, analyse_layout
+from sensorplan_cli.options import (
+    MIXED,
+    AnalysisOutput,
+    AsJson,
+    Counts,
+    LayoutFile,
+    Source,
+    with_options,
+)
+
+
+@with_options(*ON_A_LAYOUT)
+def recover(
+    counts: Counts,
+    source: Source = None,
+    layout: LayoutFile = None,
+    output: AnalysisOutput = None,
+    as_json: AsJson = False,
+    **given: Any,
+) -> None:
+    """The counts file is the table from `equations`, with its counts filled in."""
+
+    def work(case: Case, result: Result, _: Tracker) -> Analysis:
+        return layout_analyses.recovery(case, result, counts)
+
+    analyse_layout(work, source, layout, given, output, as_json, [counts], MIXED)

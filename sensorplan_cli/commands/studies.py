@@ -1,0 +1,26 @@
+"""The command `studies`."""
+
+from networks.folders import data_folder
+from sensorplan.study.sheets import Sheet
+from sensorplan_cli import terminal
+from sensorplan_cli.options import AsJson
+from sensorplan_cli.server_options import Folder, workspace_in
+
+
+def studies(folder: Folder = None, as_json: AsJson = False) -> None:
+    """Every user's. To open one, add ?study=ID to the page's address."""
+    records = [
+        {
+            "id": study.id,
+            "name": study.name,
+            "changed": f"{study.local.updated.astimezone():%Y-%m-%d %H:%M}",
+            "runs": len(study.runs),
+        }
+        for study in workspace_in(folder).studies()
+    ]
+    if as_json:
+        terminal.print_json({"studies": records})
+    elif records:
+        terminal.print_sheet(Sheet.of_records("Studies", records), len(records))
+    else:
+        terminal.say(f"There are no studies in {data_folder()}.")

@@ -1,0 +1,1 @@
+"""What several families use: set covers, Meta-RaPS, and the door to HiGHS."""

@@ -1,0 +1,1 @@
+"""What every model shares: problem, rules, solution, the engine and its check."""

@@ -1,0 +1,92 @@
+"""Runs a solver and checks all that it gives back."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from networks.errors import InputError, counted, listed
+from solvers.core.check import Checked, check
+from solvers.core.control import Report, Settings
+from solvers.core.front import sweep_limit
+from solvers.core.model import Model, Solver
+from solvers.core.problem import Problem
+from solvers.core.solution import Infeasible, Point, Solution
+
+EXPLAIN_SECONDS = 2.0  # the least time for a model's slower scoring, after the solver
+
+
+@dataclass(frozen=True)
+class Answer:
+    best: Checked
+    front: tuple[Point, ...]  # each with its score
+    warnings: tuple[str, ...]
+    details: Mapping[str, Any]
+
+
+def solve(
+    model: Model,
+    problem: Problem[Any],
+    solver: str = "auto",
+    settings: Settings | None = None,
+    report: Report | None = None,
+    *,
+    front: bool = False,
+) -> Answer:
+    """Raises Infeasible or NoLayout where there is no layout to give."""
+    settings = settings or Settings.within(30)
+    report = report or Report()
+    method = solver_named(model, solver)
+    _check_given(problem)
+    if front and not (model.budgeted or model.own_front):
+        raise InputError(
+            f"{model.name} finds one cheapest layout, so it has no trade-off curve. "
+            "Leave out --front, or choose a model with a budget."
+        )
+    if front and not model.own_front:
+        solution = sweep_limit(model, method, problem, settings, report)
+    else:
+        solution = method(problem, settings, report)
+    report.stage("Checking the layout")
+    return _answer(model, problem, solution, settings)
+
+
+def solver_named(model: Model, name: str) -> Solver:
+    if name not in model.solvers:
+        known = listed(model.solvers, 20)
+        raise InputError(f"{model.name} has no solver '{name}'. Choose from {known}.")
+    return model.solvers[name]
+
+
+def scored(model: Model, problem: Problem[Any], point: Point) -> Point:
+    """A front may run past the budget, to show what more money would buy."""
+    unlimited = replace(problem, budget=math.inf, max_sensors=math.inf)
+    checked = check(model, unlimited, point.layout, point.bound, point.score)
+    return replace(point, layout=checked.layout, bound=checked.bound, score=checked.score)
+
+
+def _answer(model: Model, problem: Problem[Any], solution: Solution, settings: Settings) -> Answer:
+    points = tuple(scored(model, problem, point) for point in solution.front)
+    score = None
+    if model.explain:
+        seconds = max(settings.seconds_left, EXPLAIN_SECONDS)
+        score = model.explain(problem, solution.layout, settings.lasting(seconds))
+    best = check(model, problem, solution.layout, solution.bound, score)
+    metrics = {**best.score.metrics, **solution.metrics}
+    best = replace(best, score=replace(best.score, metrics=metrics))
+    warnings = tuple(dict.fromkeys((*solution.warnings, *best.score.warnings)))
+    return Answer(best, points, warnings, {**solution.details, **best.score.details})
+
+
+def _check_given(problem: Problem[Any]) -> None:
+    cost, count = problem.least_cost, problem.least_sensors
+    if cost > problem.budget * (1 + 1e-9) + 1e-9:
+        raise Infeasible(
+            f"The fixed sensors alone cost {cost:,.10g}, which is over the budget of "
+            f"{problem.budget:,.10g}. Raise the budget, or free some of them."
+        )
+    if count > problem.max_sensors:
+        raise Infeasible(
+            f"The rules fix {counted(count, 'sensor')}, and the limit is {problem.max_sensors:g}. "
+            "Raise the limit, or free some of them."
+        )

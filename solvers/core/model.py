@@ -1,0 +1,57 @@
+"""A catalogue entry: all that the command, the page and the docs know of a model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from networks.arrays import FloatArray
+from networks.corridor.corridor import Corridor
+from solvers.core.control import Report, Settings
+from solvers.core.problem import Parameters, Problem
+from solvers.core.sensors import Ability, Layout, SiteKind
+from solvers.core.solution import Score, Solution
+
+Solver = Callable[[Problem[Any], Settings, Report], Solution]
+
+
+@dataclass(frozen=True)
+class Job:
+    """What one kind of sensor must be able to do, and the type bought for it by default."""
+
+    ability: Ability
+    default_type: str
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str
+    question: str  # in a planner's words
+    help: str  # one line
+    source: str
+    family: Literal["coverage", "estimation", "identification", "freeway", "readers"]
+    needs: Literal["network", "routes", "corridor"]
+    jobs: tuple[Job, ...]
+    parameters: type[Parameters]
+    solvers: Mapping[str, Solver]  # "auto" first
+    sense: Literal["min", "max"]
+    objective: str  # what it measures, as an axis title
+    score: Callable[[Problem[Any], Layout], Score]
+    """Quick and deterministic. Takes any layout, even an empty or a failing one."""
+
+    explain: Callable[[Problem[Any], Layout, Settings], Score] | None = None
+    """The score with its slower parts, for the one layout that the planner looks at."""
+
+    budgeted: bool = False
+    """It gets the most from a budget or a sensor limit, so `front` can sweep that limit."""
+
+    own_front: bool = False  # its solvers draw the trade-off themselves
+    minimises_cost: bool = False  # the objective is the layout's cost
+    randomised: tuple[str, ...] = ()  # the solvers whose answer depends on the seed
+    sites: SiteKind = "link"
+    cells: Callable[[Corridor, Any], FloatArray] | None = None  # detector positions, rising
+    places_fixed: bool = False  # it chooses a fixed sensor's type or end: see Problem.must_equip
+    sensors_a_site: int = 1
+    warm_up: Callable[[], None] | None = None  # compiles its kernels ahead of the first run
+
+    def better(self, objective: float, than: float) -> bool:
+        return objective < than if self.sense == "min" else objective > than

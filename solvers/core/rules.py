@@ -1,0 +1,54 @@
+"""A planner's prices and rules, in the planner's own ids."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from networks.validation import Many
+from solvers.core.sensors import DEFAULT_TYPES, LinkEnd, SensorType, SiteKind
+
+
+class Place(BaseModel):
+    """A link, a node or a distance along the corridor; for a sensor, its type too."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    link: str | None = None
+    node: str | None = None
+    position_m: float | None = None
+    type: str | None = None  # None: the type being bought
+    end: LinkEnd | None = None
+    both_directions: bool = False
+
+    @property
+    def kind(self) -> SiteKind:
+        return "link" if self.link is not None else "node" if self.node is not None else "cell"
+
+    @property
+    def label(self) -> str:
+        if self.kind == "cell":
+            return f"the cell at {self.position_m:,.0f} m"
+        return f"link {self.link}" if self.kind == "link" else f"node {self.node}"
+
+
+class SiteCost(Place):
+    """The whole price of a sensor here: of one type or, with no type, of any."""
+
+    cost: float = Field(ge=0, le=1e12)
+
+
+class Rules(BaseModel):
+    """What holds in every model and every solver."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    types: Many[SensorType] = DEFAULT_TYPES
+    buy: Many[str] = ()  # type names; empty for the model's defaults
+    site_costs: Many[SiteCost] = ()
+    class_costs: dict[str, float] = {}  # road class -> the whole price there
+    budget: float | None = Field(None, ge=0)
+    max_sensors: int | None = Field(None, ge=0)
+    fixed: Many[Place] = ()
+    existing: Many[Place] = ()
+    forbidden: Many[Place] = ()
+    forbidden_classes: Many[str] = ()
+    allow_connectors: bool = False
+    partial: bool = False

@@ -1,0 +1,202 @@
+"""The solvers of the O/D estimation model."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from networks.arrays import FloatArray
+from networks.errors import InputError
+from solvers.algorithms.meta_raps import missed_limits
+from solvers.core.check import meets
+from solvers.core.control import Report, Settings
+from solvers.core.problem import Problem
+from solvers.core.solution import Point, Solution
+from solvers.estimation.archive import Archive, thinned
+from solvers.estimation.covers import (
+    capped_covers,
+    cheapest_cover,
+    check_countable,
+    completed,
+    meta_raps_covers,
+)
+from solvers.estimation.curve import Curve, objective_of
+from solvers.estimation.gls import DENSE_MOST, variance_removed
+from solvers.estimation.loads import Loads, loads_in_question
+from solvers.estimation.mpre import WorstCase
+from solvers.estimation.mpre_judge import MpreJudge
+from solvers.estimation.parameters import EstimationParameters
+from solvers.estimation.search import FrontSearch, Judge, is_small
+from solvers.estimation.space import Space, without_twins
+from solvers.estimation.threads import one_blas_thread
+from solvers.estimation.variance_judge import VarianceJudge
+
+PAIRS_MOST = 12_000
+BOUNDED_MOST = 100_000  # entries of the LP of every link, which bounds all layouts
+POINTS_SMALL, POINTS_LARGE = 80, 32
+DOMINATED_SMALL, COMPARED_MOST = 15, 15
+CUT_SHORT = "Time ran out before the whole curve was drawn. A longer time limit gives more of it."
+
+
+@one_blas_thread()
+def search(problem: Problem[EstimationParameters], settings: Settings, report: Report) -> Solution:
+    loads, space = _prepared(problem, twins=problem.params.criterion == "variance")
+    small = is_small(space)
+    most = POINTS_SMALL if small else POINTS_LARGE
+    curve = Curve(problem, space, most, report)
+
+    report.stage("Finding the cheapest layout that counts every O/D pair")
+    starts = [cheapest_cover(problem, space, settings.share(0.25))]
+    _check_size(problem, loads, int(starts[0].sum()))
+    if settings.start:
+        starts.append(completed(space, space.mask(np.array([s.site for s in settings.start]))))
+    if problem.params.needs_cover and not small:
+        starts += capped_covers(space, _weights(problem, loads), starts[0], settings.share(0.2))
+    rivals = _rivals(problem, settings.share(0.2), report) if problem.params.compare else []
+
+    # The rest of the time is for scoring the front, and for tightening the layout returned.
+    searching, began = settings.share(0.8 if small else 0.55), time.monotonic()
+
+    def go_on(archive: Archive) -> bool:
+        curve.show(archive)
+        spent = time.monotonic() - began
+        report.stage("Drawing the trade-off", spent / (spent + searching.seconds_left + 1e-9))
+        return not searching.expired
+
+    judge = _judge(problem, loads, space, searching)
+    finder = FrontSearch(space, judge, settings.seed, most, go_on)
+    archive = finder.run(starts)
+    front = curve.front(archive, settings.share(0.9))
+    beaten = curve.dominated(archive, front, DOMINATED_SMALL if small else 0, settings.share(0.3))
+    best = curve.returned(front)
+    bound = _bound(problem, loads, space, objective_of(best), settings)
+    points = (*front, *rivals, *beaten)
+    report.front(points)
+    warnings = () if finder.reached_the_end and curve.complete else (CUT_SHORT,)
+    return Solution(best.layout, objective_of(best), bound, points, warnings)
+
+
+@one_blas_thread()
+def meta_raps(
+    problem: Problem[EstimationParameters], settings: Settings, report: Report
+) -> Solution:
+    loads, space = _prepared(problem, twins=True)
+    curve = Curve(problem, space, POINTS_LARGE, report)
+    archive = _meta_raps_archive(problem, loads, space, settings.share(0.8), report, curve)
+    if not archive.entries:
+        cheapest_cover(problem, space, settings)  # raises if no layout can exist
+        raise missed_limits()
+    front = curve.front(archive, settings)
+    beaten = curve.dominated(archive, front, DOMINATED_SMALL, settings.share(0.3))
+    best = curve.returned(front)
+    return Solution(best.layout, objective_of(best), None, (*front, *beaten))
+
+
+def _prepared(problem: Problem[EstimationParameters], *, twins: bool) -> tuple[Loads, Space]:
+    params = problem.params
+    if params.allow_uncounted and params.needs_cover:
+        raise InputError(
+            "An uncounted pair makes MPRE unbounded. To allow such pairs, judge by uncertainty "
+            "(--criterion variance) or set a largest ratio (--max-ratio)."
+        )
+    if len(problem.routes.demand) > PAIRS_MOST:
+        raise InputError(
+            f"O/D estimation takes up to {PAIRS_MOST:,} O/D pairs, and there are "
+            f"{len(problem.routes.demand):,}. Keep the largest (--demand-share "
+            f"{_share_that_fits(problem):g}), or choose fewer zones (--zones)."
+        )
+    held = problem.watched(problem.given, "count")
+    loads = loads_in_question(problem, held)
+    if loads.pair_count == 0:
+        raise InputError(
+            "No O/D pair has trips on a link that may take a sensor. Check the demand, free some "
+            "forbidden links, or allow connectors (--allow-connectors)."
+        )
+    usable = (problem.offer.open | held) & (loads.flow > 0)
+    if not twins:
+        usable = without_twins(loads, usable, np.where(held, -1.0, problem.offer.cost))
+    links = np.flatnonzero(usable)
+    cost = np.where(held, 0.0, problem.offer.cost)[links]
+    limits = problem.budget_left, problem.sensors_left
+    space = Space(links, loads.share[links], cost, held[links], *limits, not params.allow_uncounted)
+    check_countable(problem, space)
+    return loads, space
+
+
+def _check_size(problem: Problem[EstimationParameters], loads: Loads, sensors: int) -> None:
+    if problem.params.criterion == "variance" and min(sensors, loads.pair_count) > DENSE_MOST:
+        raise InputError(
+            f"The variance criterion takes up to {DENSE_MOST:,} sensors or O/D pairs, and this "
+            "needs more of both. Keep the largest pairs (--demand-share)."
+        )
+
+
+def _share_that_fits(problem: Problem[EstimationParameters]) -> float:
+    trips = np.sort(problem.routes.demand.trips)[::-1]
+    return max(0.01, np.floor(100 * trips[:PAIRS_MOST].sum() / (trips.sum() or 1)) / 100)
+
+
+def _weights(problem: Problem[EstimationParameters], loads: Loads) -> FloatArray:
+    return loads.weights(by_trips=problem.params.criterion == "weighted-mpre")
+
+
+def _judge(
+    problem: Problem[EstimationParameters], loads: Loads, space: Space, settings: Settings
+) -> Judge:
+    if problem.params.criterion == "variance":
+        return VarianceJudge(space.share, loads.trips, problem.params.noise)
+    return MpreJudge(space.share, _weights(problem, loads), problem.params.ratio_cap, settings)
+
+
+def _bound(
+    problem: Problem[EstimationParameters],
+    loads: Loads,
+    space: Space,
+    objective: float,
+    settings: Settings,
+) -> float | None:
+    """No count makes a criterion worse, so a counter on every link bounds all layouts."""
+    if objective == 0 or space.held.all():
+        return objective
+    if space.share.nnz > BOUNDED_MOST or settings.expired:
+        return None
+    if problem.params.criterion == "variance":
+        bound = 1 - variance_removed(space.share, loads.trips, problem.params.noise)
+    else:
+        everywhere = WorstCase(space.share, problem.params.ratio_cap)
+        bound = everywhere.least_upper(_weights(problem, loads))
+    # The knee is a choice and not an optimum, so a gap would mislead.
+    return min(bound, objective) if problem.limited or meets(bound, objective) else None
+
+
+def _meta_raps_archive(
+    problem: Problem[EstimationParameters],
+    loads: Loads,
+    space: Space,
+    settings: Settings,
+    report: Report,
+    curve: Curve | None = None,
+) -> Archive:
+    """Steps 22 and 23: each cover's error, and the covers that no other beats."""
+    judge, archive, seen = _judge(problem, loads, space, settings), Archive(), set()
+    for iteration, chosen in enumerate(meta_raps_covers(problem, loads, space, settings)):
+        report.stage("Building layouts by Meta-RaPS", iteration / problem.params.iterations)
+        _check_size(problem, loads, int(chosen.sum()))
+        if space.within(chosen, space.budget) and chosen.tobytes() not in seen:
+            seen.add(chosen.tobytes())
+            archive.offer(chosen, space.price(chosen), judge.value(chosen))
+            if curve:
+                curve.show(archive)
+    return archive
+
+
+def _rivals(
+    problem: Problem[EstimationParameters], settings: Settings, report: Report
+) -> list[Point]:
+    """Meta-RaPS's own front, whatever the limits, to be drawn beside ours."""
+    loads, space = _prepared(problem, twins=True)
+    space = replace(space, budget=np.inf, most=np.inf)
+    archive = _meta_raps_archive(problem, loads, space, settings.share(0.6), report)
+    curve = Curve(problem, space, COMPARED_MOST, report)
+    points = curve.points(thinned(archive.entries, COMPARED_MOST), settings)
+    return [replace(point, series="meta-raps") for point in points]

@@ -1,0 +1,108 @@
+"""What the two models that look for the cheapest full layout share."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from networks.arrays import BoolArray, FloatArray, IntArray
+from solvers.algorithms.set_cover import Cover
+from solvers.core.control import Report, Settings
+from solvers.core.refusals import budget_refusal, limit_refusal
+from solvers.core.sensors import cost_of
+from solvers.core.solution import Infeasible, NoLayout, Solution
+from solvers.readers.exact import prove
+from solvers.readers.programs import Sheet
+from solvers.readers.slots import Slots
+
+
+class Cheapest:
+    """A Cover here lists the slots to buy. `remedy` is the way out besides more money."""
+
+    def __init__(self, slots: Slots, report: Report, remedy: str) -> None:
+        self._slots, self._report, self._remedy = slots, report, remedy
+        self._problem, self._paid = slots.problem, cost_of(slots.problem.given)
+
+    def tell(self, columns: IntArray, cost: float) -> None:
+        layout = self._slots.layout(self._choice(columns))
+        if self._problem.affords(layout):
+            self._report.layout(layout, self._paid + cost)
+
+    def tell_bound(self, bound: float) -> None:
+        self._report.bound(self._paid + bound)
+
+    def solve(
+        self,
+        heuristic: Callable[[FloatArray, IntArray | None], Cover],
+        write: Callable[[Sheet], None] | None,
+        settings: Settings,
+    ) -> Solution:
+        """The heuristic takes prices and a start. With `write`, the program follows it."""
+        slots, most = self._slots, self._problem.sensors_left
+        start = None
+        if settings.start is not None:
+            start = np.flatnonzero(slots.choice_of(settings.start) & slots.open)
+        cover = heuristic(slots.cost, start)
+        if len(cover.columns) > most:
+            ones = np.ones(len(slots))
+            fewest = heuristic(ones, cover.columns)
+            if write and len(fewest.columns) > most:
+                fewest = self._improved(fewest, ones, write, settings.share(0.6), counting=True)
+            if len(fewest.columns) > most:
+                raise self.too_few(fewest)
+            cover = Cover(fewest.columns, float(slots.cost[fewest.columns].sum()), cover.bound)
+        self.tell(cover.columns, cover.cost)
+        self.tell_bound(cover.bound)
+        if write:
+            cover = self._improved(cover, slots.cost, write, settings, counting=False)
+        return self.solution(cover)
+
+    def solution(self, cover: Cover) -> Solution:
+        """Raises Infeasible or NoLayout if the cover is over the budget."""
+        cost, least = self._paid + cover.cost, self._paid + min(cover.bound, cover.cost)
+        if cover.cost <= self._slots.money:
+            return Solution(self._slots.layout(self._choice(cover.columns)), cost, least)
+        raise budget_refusal(self._problem, cover.cost, cover.bound, self._remedy)
+
+    def too_few(self, fewest: Cover) -> Infeasible | NoLayout:
+        return limit_refusal(self._problem, len(fewest.columns), fewest.bound, self._remedy)
+
+    def _improved(
+        self,
+        cover: Cover,
+        cost: FloatArray,
+        write: Callable[[Sheet], None],
+        settings: Settings,
+        *,
+        counting: bool,
+    ) -> Cover:
+        if cover.proven or settings.expired:
+            return cover
+        self._report.stage("Looking for a proof, or a cheaper layout")
+        columns, total, bound = cover.columns, cover.cost, cover.bound
+
+        def on_choice(choice: BoolArray) -> None:
+            nonlocal columns, total
+            found = np.flatnonzero(choice & self._slots.open)
+            if cost[found].sum() < total * (1 - 1e-12):
+                columns, total = found, float(cost[found].sum())
+                if not counting:
+                    self.tell(columns, total)
+
+        def on_bound(value: float) -> None:
+            nonlocal bound
+            bound = max(bound, total if math.isclose(value, total, rel_tol=1e-7) else value)
+            if not counting:
+                self.tell_bound(bound)
+
+        def whole(sheet: Sheet) -> None:
+            write(sheet)
+            sheet.minimise(cost, math.inf if counting else self._problem.sensors_left)
+
+        prove(self._slots, whole, self._choice(columns), settings, on_choice, on_bound)
+        return Cover(columns, total, bound)
+
+    def _choice(self, columns: IntArray) -> BoolArray:
+        choice = self._slots.held.copy()
+        choice[columns] = True
+        return choice
