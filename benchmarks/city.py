@@ -16,8 +16,8 @@ from networks.traffic import pipeline as routing
 from solvers.algorithms import set_cover
 from solvers.algorithms.cover_rows import cover_rows
 from solvers.catalogue import model_named
-from solvers.core.check import Checked
-from solvers.core.control import Report, Settings
+from solvers.core.check import CheckedLayout
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.rules import Place, Rules
@@ -34,10 +34,10 @@ CAPTURE_SECONDS, CAPTURE_SENSORS = 15, 50
 
 
 @dataclass
-class Diary(Report):
+class Diary(SearchListener):
     """When each layout was reported, and its size. With a goal, it stops the run there."""
 
-    settings: Settings
+    settings: SearchControl
     goal: int = 0
     began: float = field(default_factory=time.monotonic)
     moments: list[tuple[float, int]] = field(default_factory=list)
@@ -63,12 +63,12 @@ def opened(city: str, *, cached: bool) -> tuple[Traffic, float]:
 
 def planned(
     traffic: Traffic, name: str, solver: str, seconds: float, rules: Rules | None = None
-) -> Checked:
+) -> CheckedLayout:
     model = model_named(name)
-    return solve(model, pose(model, traffic, rules), solver, Settings.within(seconds)).best
+    return solve(model, pose(model, traffic, rules), solver, SearchControl.within(seconds)).best
 
 
-def from_files(city: str, name: str) -> tuple[Checked, float]:
+def from_files(city: str, name: str) -> tuple[CheckedLayout, float]:
     traffic, routed = opened(city, cached=False)
     return planned(traffic, name, "auto", SECONDS), routed
 
@@ -78,7 +78,7 @@ def time_to_reach(
 ) -> tuple[float, int]:
     """When the run had its best layout, from opening the files, and that layout's size."""
     traffic, routed = opened(city, cached=start is not None)
-    model, settings = model_named(name), replace(Settings.within(RERUN_SECONDS), start=start)
+    model, settings = model_named(name), replace(SearchControl.within(RERUN_SECONDS), start=start)
     diary = Diary(settings, goal)
     model.solvers["auto"](pose(model, traffic, rules), settings, diary)
     return routed + diary.moments[-1][0], diary.moments[-1][1]
@@ -109,7 +109,7 @@ def print_covers(city: str, traffic: Traffic) -> dict[str, Layout]:
         )
         greedy = len(planned(traffic, name, "greedy", SECONDS).layout)
         rows = cover_rows(pose(model_named(name), traffic), unit).matrix
-        peer = measure(highs, set_cover.Instance.of(rows, 1.0), run.seconds)
+        peer = measure(highs, set_cover.CoverInstance.of(rows, 1.0), run.seconds)
         print_row((f"{city}, {name}", cell, f"{routed:.1f} s", f"{greedy:,}", peer_cell(peer)))
     return layouts
 
@@ -140,7 +140,7 @@ def capture_of(city: str, traffic: Traffic) -> tuple[str, ...]:
 def first_checked(traffic: Traffic, name: str) -> None:
     """Everything whose work grows with the input: rows, reductions, a first cover, its check."""
     model = model_named(name)
-    settings = Settings.within(SECONDS)
+    settings = SearchControl.within(SECONDS)
     diary = Diary(settings, goal=len(traffic.routes or ()))
     solve(model, pose(model, traffic), "auto", settings, diary)
 

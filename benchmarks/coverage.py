@@ -21,9 +21,9 @@ from networks.formats.sources import open_source
 from networks.traffic.pipeline import build_traffic
 from solvers.algorithms.cover_rows import cover_rows
 from solvers.algorithms.milp import solve_program
-from solvers.algorithms.set_cover import Instance, Method, solve_cover, warm_up
+from solvers.algorithms.set_cover import CoverInstance, Method, solve_cover, warm_up
 from solvers.catalogue import model_named
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.formulation import pose
 
 # The instance, whether its own costs count, the best known cost, the seconds allowed, our solver.
@@ -41,10 +41,12 @@ CASES: tuple[tuple[str, bool, int, float, Method], ...] = (
 SEEDS = 10
 
 
-def load(name: str, with_costs: bool) -> Instance:
+def load(name: str, with_costs: bool) -> CoverInstance:
     if name == "anaheim":
         traffic = build_traffic(open_source(SHARED / "cases/anaheim.csv"))
-        return Instance.of(cover_rows(pose(model_named("od-cover"), traffic), "pairs").matrix, 1.0)
+        return CoverInstance.of(
+            cover_rows(pose(model_named("od-cover"), traffic), "pairs").matrix, 1.0
+        )
     text = (SHARED / f"data/setcover/{name}.txt").read_text()
     numbers = np.array(text.split(), dtype=np.int64)
     height, width = numbers[:2]
@@ -55,14 +57,14 @@ def load(name: str, with_costs: bool) -> Instance:
     starts = starts_of([len(row) for row in rows])
     entries = (np.ones(starts[-1]), np.concatenate(rows), starts)
     matrix = sparse.csr_array(entries, shape=(height, width))
-    return Instance.of(matrix, numbers[2 : 2 + width] if with_costs else 1.0)
+    return CoverInstance.of(matrix, numbers[2 : 2 + width] if with_costs else 1.0)
 
 
 def ours(
-    instance: Instance, seconds: float, method: Method, target: float, seed: int = 0
+    instance: CoverInstance, seconds: float, method: Method, target: float, seed: int = 0
 ) -> tuple[Any, ...]:
     """The cost, and when it was found, loading numba included. It stops at the target."""
-    settings = replace(Settings.within(seconds), seed=seed)
+    settings = replace(SearchControl.within(seconds), seed=seed)
     began, found_at = time.monotonic(), 0.0
 
     def on_cover(_: object, cost: float) -> None:
@@ -76,12 +78,12 @@ def ours(
     return cover.cost, found_at
 
 
-def highs(instance: Instance, seconds: float) -> tuple[Any, ...]:
-    outcome = solve_program(instance.program(), Settings.within(seconds))
+def highs(instance: CoverInstance, seconds: float) -> tuple[Any, ...]:
+    outcome = solve_program(instance.program(), SearchControl.within(seconds))
     return outcome.objective, outcome.bound
 
 
-def or_tools(instance: Instance, seconds: float) -> tuple[Any, ...]:
+def or_tools(instance: CoverInstance, seconds: float) -> tuple[Any, ...]:
     rows = [row.tolist() for row in np.split(instance.rows.indices, instance.rows.indptr[1:-1])]
     case = {"rows": rows, "cost": instance.cost.astype(int).tolist(), "seconds": seconds}
     command = [os.environ["ORTOOLS_PYTHON"], "-I", str(Path(__file__).with_name("cp_sat_peer.py"))]

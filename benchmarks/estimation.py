@@ -13,7 +13,7 @@ from benchmarks.harness import SHARED, measure, print_table
 from networks.dataset import RouteOptions
 from networks.formats.sources import open_source
 from networks.traffic.pipeline import build_traffic
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.problem import Problem
@@ -41,7 +41,7 @@ def front_of(name: str, solver: str, seconds: float) -> tuple[Front, float]:
     """Meta-RaPS iterates until its time is up."""
     problem = problem_of(name, iterations=1_000_000)
     began = time.monotonic()
-    answer = solve(OD_ESTIMATION, problem, solver, Settings.within(seconds))
+    answer = solve(OD_ESTIMATION, problem, solver, SearchControl.within(seconds))
     points = [(len(p.layout), p.score.objective) for p in answer.front if p.score and not p.series]
     return points, time.monotonic() - began
 
@@ -78,7 +78,7 @@ def intervals() -> list[list[object]]:
         layout = problem.layout(index[link] for link in ids)
         quick = score(problem, layout).metrics
         began = time.process_time()
-        tight = explain(problem, layout, Settings()).metrics
+        tight = explain(problem, layout, SearchControl()).metrics
         ranges = [f"{m['mpre_lower']:.2f} to {m['mpre_upper']:.2f}" for m in (quick, tight)]
         rows.append([name, *ranges, f"{time.process_time() - began:.1f}"])
     return rows

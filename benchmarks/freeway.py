@@ -9,12 +9,12 @@ import numpy as np
 
 from benchmarks.harness import SHARED, measure, print_table
 from networks.arrays import starts_of
-from networks.corridor.corridor import Corridor, Tracks
+from networks.corridor.corridor import Corridor, Trajectories
 from networks.corridor.demo_freeway import demo_freeway
 from networks.corridor.survey import drive
 from networks.dataset import ReadOptions, Traffic
 from networks.formats.freeway import read_freeway
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.engine import Answer, solve
 from solvers.core.formulation import pose
 from solvers.core.rules import Rules
@@ -44,7 +44,7 @@ def main() -> None:
     speed_and_memory()
 
 
-class CurveClock(Report):
+class CurveClock(SearchListener):
     """When the proven curve is reported, which is before the held-out refits."""
 
     processor_time = 0.0
@@ -54,10 +54,14 @@ class CurveClock(Report):
 
 
 def answer_of(
-    corridor: Any, limit: int, solver: str = "auto", report: Report | None = None, **params: Any
+    corridor: Any,
+    limit: int,
+    solver: str = "auto",
+    report: SearchListener | None = None,
+    **params: Any,
 ) -> Answer:
     problem = pose(FREEWAY, Traffic(corridor=corridor), Rules(max_sensors=limit), params)
-    return solve(FREEWAY, problem, solver, Settings.within(60), report)
+    return solve(FREEWAY, problem, solver, SearchControl.within(60), report)
 
 
 def held_out_errors(roads: dict[str, Any]) -> None:
@@ -119,7 +123,9 @@ def _trajectories(vehicles: int) -> Corridor:
     marks = np.linspace(0, demo.length_m, 141)
     leaving = random.uniform(1800, 9000, vehicles)
     times = drive(demo.speeds, marks, leaving)[0] * random.normal(1, 0.03, vehicles) + leaving
-    tracks = Tracks(starts_of([len(marks)] * vehicles), times.T.ravel(), np.tile(marks, vehicles))
+    tracks = Trajectories(
+        starts_of([len(marks)] * vehicles), times.T.ravel(), np.tile(marks, vehicles)
+    )
     return replace(demo, speeds=None, tracks=tracks)
 
 

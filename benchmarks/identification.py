@@ -21,14 +21,14 @@ from networks.formats.sources import open_source
 from networks.traffic.pipeline import build_traffic
 from solvers.algorithms.milp import Program, solve_program
 from solvers.catalogue import model_named
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.problem import Problem
 from solvers.core.rules import Rules, SiteCost
 from solvers.core.sensors import Layout, SensorType
 from solvers.identification.instance import instance_of
-from solvers.identification.rows import Rows
+from solvers.identification.rows import SeparationRows
 
 SEARCH_SECONDS = 10
 MOST_PAIRS = 100_000  # the plain program of more takes minutes to write out
@@ -80,7 +80,7 @@ def posed(case: Case, kind: str) -> tuple[Any, Problem[Any]]:
     return model, pose(model, case.traffic, rules)
 
 
-class Timer(Report):
+class Timer(SearchListener):
     def __init__(self) -> None:
         self.began, self.found = time.perf_counter(), 0.0
 
@@ -97,7 +97,7 @@ def run(make: Callable[[], Case], kind: str, solver: str, seconds: float) -> tup
     if solver == "highs":
         value, bound = plain_program(model, problem, seconds, timer)
     else:
-        best = solve(model, problem, solver, Settings.within(seconds), timer).best
+        best = solve(model, problem, solver, SearchControl.within(seconds), timer).best
         value, bound = best.score.objective, best.bound
     return value, bound, timer.found, time.perf_counter() - timer.began
 
@@ -112,10 +112,10 @@ def plain_program(
     links, routes = len(instance.open), len(instance.weight)
     pairs = {(0, route) for route in range(1, routes)}
     for link in range(links):
-        pairs.update(combinations(instance.tape.routes_on(link).tolist(), 2))
+        pairs.update(combinations(instance.chain.routes_on(link).tolist(), 2))
     if len(pairs) > MOST_PAIRS:
         return math.nan, None
-    rows = Rows(instance)
+    rows = SeparationRows(instance)
     rows.add(np.array(sorted(pairs)))
     met, ties = rows.matrices()
     price = np.append(instance.cost, np.zeros(met.shape[1] - links))
@@ -136,7 +136,7 @@ def plain_program(
         )
     timer.began = time.perf_counter()
     outcome = solve_program(
-        program, Settings.within(seconds), on_solution=lambda _: timer.layout((), 0)
+        program, SearchControl.within(seconds), on_solution=lambda _: timer.layout((), 0)
     )
     if outcome.x is None:
         return math.nan, outcome.bound

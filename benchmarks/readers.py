@@ -16,17 +16,17 @@ from networks.errors import InputError
 from networks.formats.sources import open_source
 from networks.traffic.pipeline import build_traffic
 from solvers.catalogue import model_named
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.problem import Problem
 from solvers.core.rules import Rules
 from solvers.readers import MODELS
-from solvers.readers.end_goals import Benefit, Nodes
-from solvers.readers.goal import Goal
-from solvers.readers.programs import Sheet
+from solvers.readers.end_goals import JunctionGoal, TripEndGoal
+from solvers.readers.goal import ReaderGoal
+from solvers.readers.programs import ReaderProgram
 from solvers.readers.segment_goals import segments_goal
-from solvers.readers.span_goals import Distance, pairs_goal, readings_goal
+from solvers.readers.span_goals import DistanceGoal, pairs_goal, readings_goal
 
 TNTP = SHARED / "data/tntp"
 CASES: dict[str, tuple[Any, int, float, tuple[str, ...]]] = {  # source, readers, seconds, sides
@@ -34,13 +34,13 @@ CASES: dict[str, tuple[Any, int, float, tuple[str, ...]]] = {  # source, readers
     "anaheim": (TNTP / "Anaheim/Anaheim_net.tntp", 30, 10, ("auto", "exact")),
     "chicago": (TNTP / "Chicago-Sketch/ChicagoSketch_net.tntp", 60, 10, ("auto",)),
 }
-GOALS: dict[str, Callable[[Problem[Any]], Goal]] = {
-    "reader-benefit": Benefit,
+GOALS: dict[str, Callable[[Problem[Any]], ReaderGoal]] = {
+    "reader-benefit": TripEndGoal,
     "reader-readings": readings_goal,
     "reader-pairs": pairs_goal,
-    "reader-distance": Distance,
+    "reader-distance": DistanceGoal,
     "reader-segments": segments_goal,
-    "reader-nodes": Nodes,
+    "reader-nodes": JunctionGoal,
 }
 
 
@@ -99,7 +99,7 @@ def _run(name: str, traffic: Traffic, readers: int, side: str, seconds: float) -
         ]
     else:
         try:
-            best = solve(model, problem, side, Settings.within(seconds)).best
+            best = solve(model, problem, side, SearchControl.within(seconds)).best
             bound = "proven" if best.status == "optimal" else _number(best.bound or 0.0)
             cells = [_number(best.score.objective), bound]
         except InputError:
@@ -107,10 +107,10 @@ def _run(name: str, traffic: Traffic, readers: int, side: str, seconds: float) -
     return [*cells, f"{time.perf_counter() - began:.1f}"]
 
 
-def _by_cbc(goal: Goal, seconds: float) -> Any:
+def _by_cbc(goal: ReaderGoal, seconds: float) -> Any:
     import pulp
 
-    sheet = Sheet(goal.slots, Settings())
+    sheet = ReaderProgram(goal.slots, SearchControl())
     goal.write(sheet)
     cbc = getattr(pulp, "PULP_CBC_CMD", pulp.COIN_CMD)  # PuLP 4 needs cbc on the path
     sheet.lp.solve(cbc(msg=False, timeLimit=seconds))

@@ -14,7 +14,7 @@ TOLERANCE_M = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Joined:
+class JoinedLines:
     """The pieces of the lines, in the lines' order. Each ends exactly on its two nodes."""
 
     line: IntArray
@@ -30,7 +30,7 @@ class Joined:
         return float(largest_part(self.tail, self.head, size)[self.tail].sum() / len(self.tail))
 
 
-def join_lines(shapes: Shapes, crs: str | None) -> Joined:
+def join_lines(shapes: Shapes, crs: str | None) -> JoinedLines:
     """Lines meet at a common vertex, and where a loose end stops on another line.
 
     Any other crossing is a bridge, unless the layer falls apart without its crossings.
@@ -109,7 +109,7 @@ class _Lines:
         points = [self._part(each, at, at)[0, :2] for each, at in cuts[: len(cuts) // 2]]
         return cuts, np.array(points).reshape(-1, 2)
 
-    def cut(self, cuts: Cuts, crossings: FloatArray, *, crossings_joined: bool) -> Joined:
+    def cut(self, cuts: Cuts, crossings: FloatArray, *, crossings_joined: bool) -> JoinedLines:
         stops = [[0.0] for _ in self.lengths]
         for line, at in sorted(cuts):
             if stops[line][-1] + self.tolerance < at < self.lengths[line] - self.tolerance:
@@ -129,7 +129,7 @@ class _Lines:
         kept = np.flatnonzero((tail != head) | (length > 3 * self.tolerance))
         shapes = [vertices[starts[piece] : starts[piece + 1], :2] for piece in kept]
         lines = np.array([line for line, _, _ in spans])
-        return Joined(lines[kept], tail[kept], head[kept], shapes, crossings, crossings_joined)
+        return JoinedLines(lines[kept], tail[kept], head[kept], shapes, crossings, crossings_joined)
 
     def _part(self, line: int, start: float, end: float) -> FloatArray:
         """The vertices between two distances: x and y as given, then x and y on the plane."""

@@ -16,7 +16,7 @@ def table() -> str:
             (
                 f"[{model.question}](models/{model.family}.md)",
                 f"`{model.name}`",
-                " and ".join(f"{job.default_type}s" for job in model.jobs),
+                " and ".join(f"{job.default_type}s" for job in model.roles),
                 "optional" if model.own_front else "yes" if model.budgeted else "no",
                 ", ".join(name for name in model.solvers if name != "auto"),
             )

@@ -7,8 +7,9 @@ import typer
 
 from networks.errors import InputError
 from sensorplan.exports.spreadsheets import check_sheet_name, write_sheets
+from sensorplan.files.plan_options import Given
 from sensorplan.files.saved_runs import locked, with_analysis
-from sensorplan.files.sources import layout_given
+from sensorplan.files.sources import OpenedSource, layout_given
 from sensorplan.files.study_file import read_study_file, write_study_file
 from sensorplan.runs.case import Case
 from sensorplan.runs.evaluation import check_answers, evaluate_layout, scoring_plan
@@ -17,23 +18,23 @@ from sensorplan.study.analyses import Analysis
 from sensorplan.study.results import Result
 from sensorplan.study.sheets import Sheet
 from sensorplan_cli import answers, options, output_files, terminal
-from sensorplan_cli.sources import Given, Loaded, load
+from sensorplan_cli.sources import load
 
 ON_A_LAYOUT = (options.SCORING, options.RULES, options.INPUT)
 
 
-def _load(source: str | None, given: Given, tracker: Tracker) -> Loaded:
+def _load(source: str | None, given: Given, tracker: Tracker) -> OpenedSource:
     return load(source, given, tracker.progress)
 
 
 def analyse(
-    work: Callable[[Loaded, Tracker], Analysis],
+    work: Callable[[OpenedSource, Tracker], Analysis],
     source: str | None,
     given: Given,
     output: Path | None,
     as_json: bool,
     files: Sequence[Path] = (),
-    opening: Callable[[str | None, Given, Tracker], Loaded] = _load,
+    opening: Callable[[str | None, Given, Tracker], OpenedSource] = _load,
 ) -> None:
     """`files` are the further inputs, which the output must not replace."""
     keeps = output is not None and output_files.is_study(output)
@@ -42,7 +43,7 @@ def analyse(
             check_sheet_name(output)
         output_files.check_destination(output, [source, *files, *given.values()])
 
-    def run(tracker: Tracker) -> tuple[Loaded, Analysis]:
+    def run(tracker: Tracker) -> tuple[OpenedSource, Analysis]:
         loaded = opening(source, given, tracker)
         if output is not None and keeps:
             _check_keeping(loaded, source, output)
@@ -62,7 +63,7 @@ def analyse(
         typer.echo(f"Wrote {output}", err=True)
 
 
-def _check_keeping(loaded: Loaded, source: str | None, output: Path) -> None:
+def _check_keeping(loaded: OpenedSource, source: str | None, output: Path) -> None:
     saved, run = loaded.saved, loaded.run
     if not (saved and run and source and output.exists() and output.samefile(source)):
         raise InputError(
@@ -91,7 +92,7 @@ def analyse_layout(
         raise InputError("A study keeps only what is about its own runs. Leave out --layout.")
     wanted = given.get("model") or model
 
-    def on_layout(loaded: Loaded, tracker: Tracker) -> Analysis:
+    def on_layout(loaded: OpenedSource, tracker: Tracker) -> Analysis:
         loaded, places = layout_given(loaded, layout)
         plan = loaded.plan.model_copy(update={"model": wanted or loaded.plan.model})
         result = evaluate_layout(loaded.dataset, plan, places, tracker=tracker, only_first=True)

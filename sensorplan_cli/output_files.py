@@ -12,7 +12,7 @@ from networks.errors import InputError
 from networks.formats.file_roles import files_in, sort_files, with_companions
 from sensorplan.exports.layouts import check_export
 from sensorplan.files import saved_runs
-from sensorplan.files.sources import Loaded
+from sensorplan.files.sources import OpenedSource
 from sensorplan.files.study_file import SUFFIX, read_study_file, write_study_file
 from sensorplan.study.disk import check_writable
 from sensorplan.study.documents import WholeStudy
@@ -37,7 +37,7 @@ def _warn_of_losses(whole: WholeStudy, path: Path) -> None:
 
 
 def check_outputs(
-    loaded: Loaded, outputs: Sequence[Path], inputs: Sequence[Any], name: str | None = None
+    loaded: OpenedSource, outputs: Sequence[Path], inputs: Sequence[Any], name: str | None = None
 ) -> None:
     """The first of `inputs` is the source. `name` is for the new run."""
     saved_runs.checked_name(loaded.saved.study if loaded.saved else None, name)
@@ -76,7 +76,7 @@ def _without_outputs(arguments: Sequence[str]) -> Iterator[str]:
 
 
 def write_outputs(
-    loaded: Loaded,
+    loaded: OpenedSource,
     result: Result,
     outputs: Sequence[Path],
     arguments: Sequence[str],
@@ -108,7 +108,7 @@ def write_outputs(
 
 
 def deliver(
-    loaded: Loaded,
+    loaded: OpenedSource,
     result: Result,
     outputs: list[Path],
     name: str | None,

@@ -8,17 +8,15 @@ from networks.progress import Progress
 from networks.traffic.pipeline import build_traffic
 from sensorplan.files import sources
 from sensorplan.files.plan_options import Given
-from sensorplan.files.sources import Loaded
+from sensorplan.files.sources import OpenedSource
 from sensorplan.presentation.typed_numbers import Quantity
 from sensorplan.runs.tracker import Tracker
 from sensorplan_cli import terminal
 from sensorplan_cli.numbers import number_in, numbers_in
 from solvers.catalogue import MODELS
 
-__all__ = ["Given", "Loaded", "load"]
 
-
-def load(source: str | None, options: Given, progress: Progress) -> Loaded:
+def load(source: str | None, options: Given, progress: Progress) -> OpenedSource:
     given = {name: value for name, value in options.items() if value not in (None, [], ())}
     if "bbox" in given:
         given["bbox"] = numbers_in(given["bbox"], Quantity("--bbox"))
@@ -45,7 +43,7 @@ def _priced(text: str, option: str) -> tuple[str, float]:
     return name.strip(), number_in(price, Quantity(f"{option} {name}", "money"))
 
 
-def load_question(source: str | None, given: Given, tracker: Tracker) -> Loaded:
+def load_question(source: str | None, given: Given, tracker: Tracker) -> OpenedSource:
     loaded = load(source, given, tracker.progress)
     if not given.get("model") and not loaded.saved and loaded.dataset.network is not None:
         raise InputError(f"Choose a question with --model: {listed(MODELS, len(MODELS))}.")

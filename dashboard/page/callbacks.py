@@ -22,7 +22,7 @@ from dashboard.page import (
     summary,
 )
 from dashboard.page.controls import Choices, Component, hint
-from dashboard.server.settings import current_site
+from dashboard.server.settings import current_settings
 from dashboard.server.view import View
 from sensorplan.presentation.faults import described, is_expected
 from sensorplan.presentation.phrasing import for_page
@@ -73,7 +73,7 @@ def _drawing(panel: Panel) -> Callable[[Any], Component]:
     def draw(choices: Any) -> Component:
         if not isinstance(choices, dict):
             return no_update
-        workspace = current_site().workspace
+        workspace = current_settings().workspace
         try:
             return panel(View(workspace, workspace.study(choices.get("study", ""))), choices)
         except Exception as error:

@@ -16,8 +16,8 @@ def panel(view: View, _: Choices) -> Component:
     rules, model = view.plan.rules, view.model
     bought = bought_types(model, rules)
     parts: list[Component] = [html.H2("Sensors and budget")]
-    for at, (job, kind) in enumerate(zip(model.jobs, bought, strict=True)):
-        able = {each.name: each.name for each in rules.types if each.can(job.ability)}
+    for at, (role, kind) in enumerate(zip(model.roles, bought, strict=True)):
+        able = {each.name: each.name for each in rules.types if each.can(role.ability)}
         choice = controls.select(f"buy.{at}", kind.name, "And" if at else "Buy", able)
         parts.append(html.Div([choice, _price(kind)], className="pair"))
     return parts

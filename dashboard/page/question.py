@@ -42,7 +42,7 @@ def panel(view: View, choices: Choices) -> Component:
     cut_off = _in_full(question.text)
     parts.append(hint([*cut_off, EMISSIONS_HELP if question.key == EMISSIONS else view.model.help]))
     own = parameters(view, lambda extra: not extra["tuning"])
-    too_long = len(own) > MOST_UNFOLDED or len(question.variants) > 1 or len(view.model.jobs) > 1
+    too_long = len(own) > MOST_UNFOLDED or len(question.variants) > 1 or len(view.model.roles) > 1
     if own and (too_long or view.model.family == "coverage"):
         return [*parts, controls.fold("settings", "Options of this question", own, choices)]
     return [*parts, *own]

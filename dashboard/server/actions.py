@@ -181,7 +181,7 @@ def _mark(view: View, action: Action) -> Study:
 
 def _clear(view: View, action: Action) -> Study:
     topic = action.mark or "costs"
-    study = view.study.but(notes={k: v for k, v in view.study.notes.items() if k != topic})
+    study = view.study.with_fields(notes={k: v for k, v in view.study.notes.items() if k != topic})
     if action.mark is None:
         return edits.with_rules(study, site_costs=())
     return edits.replacing_marks(study, **{action.mark: ()})
@@ -234,7 +234,7 @@ def _place_corridor(view: View, action: Action) -> Study:
     runs = (
         changed(run, data=key) if run.data == view.study.data else run for run in view.study.runs
     )
-    return view.study.but(data=key, runs=tuple(runs))
+    return view.study.with_fields(data=key, runs=tuple(runs))
 
 
 def _on_run(edit: Callable[..., Study]) -> Callable[[View, Action], Study]:
@@ -252,7 +252,7 @@ EDITS: dict[str, Callable[[View, Action], Study]] = {
     "pick": _pick,
     "add_stretch": _add_stretch,
     "place_corridor": _place_corridor,
-    "show_run": _on_run(lambda study, run: study.but(shown=run.id)),
+    "show_run": _on_run(lambda study, run: study.with_fields(shown=run.id)),
     "restore_run": _on_run(edits.restored),
     "delete_run": _on_run(edits.without_run),
 }

@@ -16,7 +16,7 @@ from dashboard.server import mapdata
 from dashboard.server.actions import act
 from dashboard.server.guard import owner
 from dashboard.server.quantities import TypedNumbers
-from dashboard.server.settings import current_site
+from dashboard.server.settings import current_settings
 from dashboard.server.state import state_of
 from dashboard.server.view import View
 from networks import limits
@@ -72,19 +72,19 @@ def _sent() -> dict[str, Any]:
 
 
 def _view(study_id: str) -> View:
-    workspace = current_site().workspace
+    workspace = current_settings().workspace
     return View(workspace, lifecycle.settled(workspace, study_id))
 
 
 @api.get("/health")
 def health() -> Response:
-    site = current_site()
-    checks = {"disk": lifecycle.can_be_written(site.workspace)}
-    if site.broker:
-        checks["broker"] = site.broker.answers()
+    settings = current_settings()
+    checks = {"disk": lifecycle.can_be_written(settings.workspace)}
+    if settings.broker:
+        checks["broker"] = settings.broker.answers()
     well = all(checks.values())
-    if site.broker:  # not the server's own health: restarting it would bring no worker back
-        checks["workers"] = checks["broker"] and site.broker.has("worker")
+    if settings.broker:  # not the server's own health: restarting it would bring no worker back
+        checks["workers"] = checks["broker"] and settings.broker.has("worker")
     return _json({"status": "ok" if well else "failing", **checks}, 200 if well else 503)
 
 
@@ -97,11 +97,11 @@ def session() -> Response:
             return _json(_opening_state(wanted))
         except InputError as error:
             refusal = str(error)
-    site = current_site()
-    for study in filter(_suits_this_server, site.workspace.studies(owner())):
+    settings = current_settings()
+    for study in filter(_suits_this_server, settings.workspace.studies(owner())):
         with suppress(InputError):
             return _json(_opening_state(study.id) | {"refusal": refusal})
-    study = site.workspace.add(site.first_study, owner())
+    study = settings.workspace.add(settings.first_study, owner())
     return _json(_opening_state(study.id) | {"refusal": refusal})
 
 
@@ -115,10 +115,10 @@ def _opening_state(study_id: str) -> dict[str, Any]:
 
 
 def _suits_this_server(study: Study) -> bool:
-    site = current_site()
-    first = site.first_study.study
+    settings = current_settings()
+    first = settings.first_study.study
     same_source = study.data == first.data and not first.runs
-    return not site.source_named or same_source or study.local.updated > site.started
+    return not settings.source_named or same_source or study.local.updated > settings.started
 
 
 @api.get("/api/studies/<study_id>")
@@ -134,7 +134,7 @@ def state(study_id: str) -> Response:
 
 @api.post("/api/studies/<study_id>")
 def action(study_id: str) -> Response:
-    workspace, typed = current_site().workspace, TypedNumbers()
+    workspace, typed = current_settings().workspace, TypedNumbers()
     workspace.mended(study_id)
     study = act(workspace, study_id, _sent(), owner(), typed)
     return _json(state_of(View(workspace, study)) | {"understood": typed.understood})
@@ -160,7 +160,7 @@ def upload() -> Response:
     request.max_content_length = limits.UPLOAD_BYTES
     with explained("The upload"):
         files = [(file.filename or "", file.stream) for file in request.files.getlist("files")]
-    return _json({"upload": store_upload(current_site().workspace, files)})
+    return _json({"upload": store_upload(current_settings().workspace, files)})
 
 
 @api.get("/api/studies/<study_id>/files/<kind>")

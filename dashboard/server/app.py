@@ -26,7 +26,7 @@ from dashboard.server.guard import install_guard
 from dashboard.server.job_callback import register_job_callback
 from dashboard.server.managers import LocalManager, SharedManager
 from dashboard.server.runners import running_jobs
-from dashboard.server.settings import Site
+from dashboard.server.settings import ServerSettings
 from networks import limits
 from networks.errors import InputError
 from networks.folders import cache_folder, shipped_folder
@@ -49,7 +49,7 @@ MEDIA_TYPES = {
 log = logging.getLogger("sensorplan.server")
 
 
-def create_app(site: Site, manager: Any) -> Dash:
+def create_app(settings: ServerSettings, manager: Any) -> Dash:
     for suffix, media_type in MEDIA_TYPES.items():
         mimetypes.add_type(media_type, suffix)
     app = Dash(
@@ -59,7 +59,7 @@ def create_app(site: Site, manager: Any) -> Dash:
         index_string=INDEX,
         assets_folder=str(shipped_folder(dashboard.__file__, "assets")),
         assets_path_ignore=["modules"],  # the browser imports those itself, from start.mjs
-        requests_pathname_prefix=site.prefix,
+        requests_pathname_prefix=settings.prefix,
         routes_pathname_prefix="/",
         background_callback_manager=manager,
         suppress_callback_exceptions=True,
@@ -69,12 +69,12 @@ def create_app(site: Site, manager: Any) -> Dash:
     register_callbacks(app)
     register_job_callback(app)
     server = app.server
-    server.secret_key = site.secret
-    server.config.update(SITE=site, MAX_CONTENT_LENGTH=JSON_BYTES)
+    server.secret_key = settings.secret
+    server.config.update(SETTINGS=settings, MAX_CONTENT_LENGTH=JSON_BYTES)
     server.register_blueprint(api)
     server.register_error_handler(Exception, _not_understood)
     install_guard(server)
-    server.wsgi_app = _without_prefix(server.wsgi_app, site.prefix)
+    server.wsgi_app = _without_prefix(server.wsgi_app, settings.prefix)
     return app
 
 
@@ -101,17 +101,19 @@ def _without_prefix(application: Callable[..., Any], prefix: str) -> Callable[..
     return stripped
 
 
-def serve(site: Site, host: str, port: int, *, warm: bool, ready: Callable[[int], None]) -> None:
+def serve(
+    settings: ServerSettings, host: str, port: int, *, warm: bool, ready: Callable[[int], None]
+) -> None:
     """Until Ctrl-C. Local jobs are then stopped, and keep their best layouts."""
-    broker = site.broker
+    broker = settings.broker
     manager = SharedManager(broker) if broker else LocalManager(cache_folder() / "callbacks")
-    server = _listening(create_app(site, manager), host, port)
+    server = _listening(create_app(settings, manager), host, port)
     for ending in (signal.SIGINT, *ending_signals()):
         signal.signal(ending, signal.default_int_handler)
     with nullcontext() if broker else running_jobs(warm=warm):
         if broker:
             broker.attend("server")
-        threading.Thread(target=_keep_clean, args=(site,), daemon=True).start()
+        threading.Thread(target=_keep_clean, args=(settings,), daemon=True).start()
         ready(int(getattr(server, "effective_port", None) or server.effective_listen[0][1]))
         server.run()
         log.info("stopping")
@@ -155,10 +157,10 @@ def _bound_sockets(host: str, port: int) -> list[socket.socket]:
     return sockets
 
 
-def _keep_clean(site: Site) -> None:
+def _keep_clean(settings: ServerSettings) -> None:
     while True:
         try:
-            clean_up(site.workspace)
+            clean_up(settings.workspace)
         except Exception as error:
             log.warning("cleaning up failed", exc_info=error)
         time.sleep(CLEAN_EVERY_SECONDS)

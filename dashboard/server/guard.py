@@ -9,7 +9,7 @@ from urllib.parse import urlencode, urlsplit
 from flask import Flask, Response, g, redirect, request
 from werkzeug.wrappers import Response as AnyResponse
 
-from dashboard.server.settings import Site, current_site, is_loopback, local_user
+from dashboard.server.settings import ServerSettings, current_settings, is_loopback, local_user
 from sensorplan.study.disk import new_id
 
 USER_COOKIE, TOKEN_COOKIE = "sensorplan_user", "sensorplan_token"
@@ -36,41 +36,45 @@ def owner() -> str:
 
 
 def _admit() -> AnyResponse | None:
-    site = current_site()
-    if request.path == "/health" and site.token is not None:
+    settings = current_settings()
+    if request.path == "/health" and settings.token is not None:
         return None  # a load balancer asks by address, not by name
-    if not _host_allowed(site):
+    if not _host_allowed(settings):
         return _refused(
             "This server does not answer to that name. Start it with --allow-host NAME."
         )
-    if not _same_origin(site):
+    if not _same_origin(settings):
         return _refused("Another site's page may not use this server.")
     if request.path == "/health":
         return None
-    if site.token is not None and not _has_token(site):
-        return _sign_in(site)
+    if settings.token is not None and not _has_token(settings):
+        return _sign_in(settings)
     known = request.cookies.get(USER_COOKIE, "")
     g.user = known if re.fullmatch(r"[0-9a-f]{32}", known) else new_id()
-    if _matches(request.args.get("user"), local_user(site.secret)):
-        g.user = local_user(site.secret)
+    if _matches(request.args.get("user"), local_user(settings.secret)):
+        g.user = local_user(settings.secret)
     if request.path == "/" and (request.method == "POST" or {"user", "token"} & set(request.args)):
-        return _home(site)
+        return _home(settings)
     return None
 
 
-def _host_allowed(site: Site) -> bool:
+def _host_allowed(settings: ServerSettings) -> bool:
     """Without a token, a foreign name can only be a web page that has pointed it at loopback."""
     name = _name_in(f"//{request.headers.get('Host', '')}")
-    return is_loopback(name) or name in site.hosts or (site.token is not None and not site.hosts)
+    return (
+        is_loopback(name)
+        or name in settings.hosts
+        or (settings.token is not None and not settings.hosts)
+    )
 
 
-def _same_origin(site: Site) -> bool:
+def _same_origin(settings: ServerSettings) -> bool:
     origin = request.headers.get("Origin")
     if origin is None:
         foreign = request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
         return not foreign or (request.path == "/" and request.method == "GET")
     own = origin.partition("://")[2].lower() == request.headers.get("Host", "").lower()
-    return own or _name_in(origin) in site.hosts
+    return own or _name_in(origin) in settings.hosts
 
 
 def _name_in(url: str) -> str:
@@ -80,30 +84,32 @@ def _name_in(url: str) -> str:
         return ""
 
 
-def _has_token(site: Site) -> bool:
+def _has_token(settings: ServerSettings) -> bool:
     bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
-    in_cookie = _matches(request.cookies.get(TOKEN_COOKIE), _token_cookie(site))
-    return in_cookie or _matches(bearer, site.token or "")
+    in_cookie = _matches(request.cookies.get(TOKEN_COOKIE), _token_cookie(settings))
+    return in_cookie or _matches(bearer, settings.token or "")
 
 
-def _token_cookie(site: Site) -> str:
-    return hmac.new(site.secret.encode(), (site.token or "").encode(), "sha256").hexdigest()
+def _token_cookie(settings: ServerSettings) -> str:
+    return hmac.new(settings.secret.encode(), (settings.token or "").encode(), "sha256").hexdigest()
 
 
-def _sign_in(site: Site) -> AnyResponse:
+def _sign_in(settings: ServerSettings) -> AnyResponse:
     request.max_content_length = 10_000
     offered = request.values.get("token") if request.path == "/" else None
-    if not _matches(offered, site.token or ""):
+    if not _matches(offered, settings.token or ""):
         if offered is not None:
             log.warning("a wrong token came from %s", request.remote_addr)
         return Response(SIGN_IN, 401, {"WWW-Authenticate": "Bearer"})
-    return _with_cookie(_home(site), TOKEN_COOKIE, _token_cookie(site))
+    return _with_cookie(_home(settings), TOKEN_COOKIE, _token_cookie(settings))
 
 
-def _home(site: Site) -> AnyResponse:
+def _home(settings: ServerSettings) -> AnyResponse:
     """Takes secrets out of the address bar."""
     study = request.args.get("study")
-    return redirect(f"{site.prefix}?{urlencode({'study': study})}" if study else site.prefix, 303)
+    return redirect(
+        f"{settings.prefix}?{urlencode({'study': study})}" if study else settings.prefix, 303
+    )
 
 
 def _matches(given: str | None, wanted: str) -> bool:
@@ -120,7 +126,7 @@ def _refused(reason: str) -> Response:
 
 def _with_cookie(response: AnyResponse, name: str, value: str) -> AnyResponse:
     secure = request.headers.get("X-Forwarded-Proto") == "https"
-    prefix = current_site().prefix
+    prefix = current_settings().prefix
     response.set_cookie(
         name, value, COOKIE_SECONDS, path=prefix, secure=secure, httponly=True, samesite="Lax"
     )

@@ -96,7 +96,7 @@ def marks_part(view: View, _: Choices) -> dict[str, Any]:
     rules, sites, corridor = view.plan.rules, sites_of(view), view.dataset.corridor
     part: dict[str, Any] = {"kind": sites.kind, "side": view.study.side, "byClass": []}
     for mark in MARKS:
-        part[mark] = [[site, p.type] for site, p in sites.among(getattr(rules, mark))]
+        part[mark] = [[site, p.type] for site, p in sites.located(getattr(rules, mark))]
     for road_class in rules.forbidden_classes:
         part["byClass"] += np.flatnonzero(sites.in_class(road_class)).tolist()
     if sites.positions_m is not None and corridor is not None:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Site:
+class ServerSettings:
     workspace: Workspace
     first_study: WholeStudy  # each newcomer gets a copy
     source_named: bool = False  # it was asked for, so returning users see it too
@@ -34,8 +34,8 @@ class Site:
         return secret_of(self.workspace)
 
 
-def current_site() -> Site:
-    return current_app.config["SITE"]
+def current_settings() -> ServerSettings:
+    return current_app.config["SETTINGS"]
 
 
 def local_user(secret: str) -> str:

@@ -12,7 +12,7 @@ METRES_A_DEGREE = 111_195.0
 
 
 @dataclass(frozen=True, eq=False)
-class Tracks:
+class Trajectories:
     """Vehicle trajectories. Along each, time rises and position never falls."""
 
     starts: IntArray
@@ -43,7 +43,7 @@ class Corridor:
 
     length_m: float
     lonlat: FloatArray | None = None  # the road's line, upstream first, where the data has one
-    tracks: Tracks | None = None
+    tracks: Trajectories | None = None
     speeds: SpeedField | None = None
     first_day: str | None = None  # such as 2019-04-08
     anchors: FloatArray | None = None  # rows of position, longitude and latitude, from the data

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from networks.corridor.corridor import Corridor, SpeedField, Tracks, edges_around
+from networks.corridor.corridor import Corridor, SpeedField, Trajectories, edges_around
 from networks.corridor.gaps import MOST_BOXES, bridged, filled, last_of_run
 from networks.errors import InputError
 from networks.limits import check_limit
@@ -146,7 +146,7 @@ def _from_field(field: SpeedField, marks: FloatArray) -> Survey:
     return survey.of_vehicles(through)
 
 
-def _from_tracks(tracks: Tracks, marks: FloatArray) -> Survey:
+def _from_tracks(tracks: Trajectories, marks: FloatArray) -> Survey:
     remedy = "Choose longer cells (--cell-length), or give fewer days."
     check_limit(len(tracks) * len(marks), MOST_PASSINGS, "vehicles times half cells", remedy)
     passing = np.empty((len(marks), len(tracks)))

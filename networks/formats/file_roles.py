@@ -23,7 +23,7 @@ _WHAT_IS_READ = (
 
 
 @dataclass
-class Sorted:
+class FileRoles:
     """`main` is one file or, for a freeway, one a day."""
 
     kind: Kind
@@ -32,14 +32,14 @@ class Sorted:
     unused: list[Path] = field(default_factory=list)
 
 
-def sort_files(paths: Sequence[Path], skip: Sequence[str] = ()) -> Sorted:
+def sort_files(paths: Sequence[Path], skip: Sequence[str] = ()) -> FileRoles:
     """Looks only at these files. Parts of the kinds in `skip` are not looked for."""
     groups = _grouped(paths)
     kind = next((kind for kind in _MAIN_KINDS if kind in groups), None)
     if kind is None:
         raise _no_network(paths, groups)
     main = groups[kind] if kind == "freeway" else [_only(groups[kind], kind, "network")]
-    found = Sorted(kind, main)
+    found = FileRoles(kind, main)
     if kind != "freeway":
         if "demand" not in groups and "demand" not in skip:
             others = [*groups.get("unknown", []), *groups.get("freeway", [])]

@@ -15,7 +15,7 @@ from networks.formats import line_columns
 from networks.formats.layers import Layer, layer_of_frame, read_layer
 from networks.formats.line_columns import BACKWARD, BOTH, CLOSED, FORWARD
 from networks.formats.streets import Street, distinct_ids, settled_crs, street_dataset
-from networks.junctions import Joined, join_lines
+from networks.junctions import JoinedLines, join_lines
 from networks.network import Shapes
 from networks.notes import Note
 from networks.progress import Progress, quiet
@@ -108,7 +108,7 @@ def _lines(layer: Layer, wanted: BoolArray, notes: list[Note]) -> tuple[Shapes, 
     return Shapes(starts_of(sizes[sizes > 1]), xy[moves & (sizes > 1)[part]]), feature
 
 
-def _note_crossings(joined: Joined, notes: list[Note]) -> None:
+def _note_crossings(joined: JoinedLines, notes: list[Note]) -> None:
     if len(joined.crossings):
         taken = "a junction, since the lines hardly meet otherwise"
         text = (
@@ -119,7 +119,7 @@ def _note_crossings(joined: Joined, notes: list[Note]) -> None:
         notes.append(Note("assumed", text, points=points))
 
 
-def _direction_of_all(joined: Joined, notes: list[Note]) -> str:
+def _direction_of_all(joined: JoinedLines, notes: list[Note]) -> str:
     """A traffic model's layer draws each direction as its own line, and needs no column."""
     drawn = {shape.tobytes() for shape in joined.shapes}
     twins = sum(shape[::-1].tobytes() in drawn for shape in joined.shapes)

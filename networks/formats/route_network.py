@@ -7,13 +7,13 @@ from networks import limits
 from networks.arrays import IntArray
 from networks.formats import route_paths
 from networks.formats.cells import clean_id, natural_order
-from networks.formats.route_paths import Paths
+from networks.formats.route_paths import RouteSequences
 from networks.formats.tables import Table
 from networks.network import Network
 from networks.progress import Progress
 
 
-def infer_network(table: Table, column: str, progress: Progress) -> tuple[Network, Paths]:
+def infer_network(table: Table, column: str, progress: Progress) -> tuple[Network, RouteSequences]:
     texts = route_paths.sequences(table, column, {})
     written: set[str] = set()
     for text in texts:
@@ -34,7 +34,7 @@ def infer_network(table: Table, column: str, progress: Progress) -> tuple[Networ
     return network, route_paths.along_nodes(table, network, progress)[0]
 
 
-def _from_links(table: Table, link_ids: list[str], paths: Paths) -> Network:
+def _from_links(table: Table, link_ids: list[str], paths: RouteSequences) -> Network:
     """Link l has the ends 2l and 2l + 1. Ends that a route joins are one node."""
     count, steps = len(link_ids), paths.steps.astype(np.int64)
     at = paths.followed()

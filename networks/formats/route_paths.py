@@ -18,7 +18,7 @@ from networks.progress import Progress
 
 
 @dataclass(frozen=True)
-class Paths:
+class RouteSequences:
     """Each row's links, or its nodes."""
 
     starts: IntArray
@@ -27,9 +27,9 @@ class Paths:
     def of(self, row: int) -> Int32Array:
         return self.steps[self.starts[row] : self.starts[row + 1]]
 
-    def take(self, rows: IntArray) -> "Paths":
+    def take(self, rows: IntArray) -> "RouteSequences":
         starts, positions = take_lists(self.starts, rows)
-        return Paths(starts, self.steps[positions])
+        return RouteSequences(starts, self.steps[positions])
 
     def followed(self) -> IntArray:
         """The position of every step that has another after it."""
@@ -51,7 +51,7 @@ def sequences(table: Table, column: str, known: Mapping[str, int]) -> list[str]:
 
 def look_up(
     table: Table, column: str, index: Mapping[str, int], noun: str, progress: Progress
-) -> Paths:
+) -> RouteSequences:
     steps, sizes = array("i"), []
     for row, text in enumerate(sequences(table, column, index)):
         try:
@@ -68,7 +68,7 @@ def look_up(
         sizes.append(len(found))
         if row % 50_000 == 0:
             progress(f"Reading {table.name}", row / len(table))
-    return Paths(starts_of(sizes), np.array(steps, dtype=np.int32))
+    return RouteSequences(starts_of(sizes), np.array(steps, dtype=np.int32))
 
 
 def _positions(text: str, index: Mapping[str, int]) -> list[int]:
@@ -78,7 +78,7 @@ def _positions(text: str, index: Mapping[str, int]) -> list[int]:
         return [index[each] for each in split_ids(text)]
 
 
-def along_links(table: Table, network: Network, progress: Progress) -> Paths:
+def along_links(table: Table, network: Network, progress: Progress) -> RouteSequences:
     paths = look_up(table, "link_sequence", network.link_index, "link", progress)
     _turn_two_way_rows(table, network, paths)
     at = paths.followed()
@@ -94,7 +94,7 @@ def along_links(table: Table, network: Network, progress: Progress) -> Paths:
     return paths
 
 
-def _turn_two_way_rows(table: Table, network: Network, paths: Paths) -> None:
+def _turn_two_way_rows(table: Table, network: Network, paths: RouteSequences) -> None:
     """Other programs give both directions of a two-way GMNS row the row's own id."""
     tail, head, zones = network.tail.tolist(), network.head.tolist(), network.zones
     way_back = {
@@ -122,7 +122,9 @@ def _turn_two_way_rows(table: Table, network: Network, paths: Paths) -> None:
                 break
 
 
-def along_nodes(table: Table, network: Network, progress: Progress) -> tuple[Paths, list[Note]]:
+def along_nodes(
+    table: Table, network: Network, progress: Progress
+) -> tuple[RouteSequences, list[Note]]:
     nodes = look_up(table, "node_sequence", network.node_index, "node", progress)
     at = nodes.followed()
     wanted = nodes.steps[at].astype(np.int64) * network.node_count + nodes.steps[at + 1]
@@ -142,4 +144,4 @@ def along_nodes(table: Table, network: Network, progress: Progress) -> tuple[Pat
             "and the quickest was taken."
         )
         notes.append(Note("assumed", text, tuple(network.link_ids[link] for link in guessed)))
-    return Paths(starts_of(np.diff(nodes.starts) - 1), links.astype(np.int32)), notes
+    return RouteSequences(starts_of(np.diff(nodes.starts) - 1), links.astype(np.int32)), notes

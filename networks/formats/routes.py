@@ -13,7 +13,7 @@ from networks.formats import route_paths
 from networks.formats.cells import guarded, natural_order
 from networks.formats.demand import PAIR_COLUMNS, VOLUME_COLUMN
 from networks.formats.route_network import infer_network
-from networks.formats.route_paths import Paths
+from networks.formats.route_paths import RouteSequences
 from networks.formats.tables import Table, read_table
 from networks.network import Network, Zones
 from networks.notes import Note
@@ -75,7 +75,7 @@ def _without_empty_routes(table: Table, column: str) -> tuple[Table, list[Note]]
     return table.take(~empty), [Note("left-out", text)]
 
 
-def _ends(table: Table, network: Network, paths: Paths) -> tuple[list[str], list[str]]:
+def _ends(table: Table, network: Network, paths: RouteSequences) -> tuple[list[str], list[str]]:
     """Each route's zones: as the file names them, or those of its first and last nodes."""
     if any(table.filled(end) for end in PAIR_COLUMNS):
         for end in PAIR_COLUMNS:
@@ -92,7 +92,7 @@ def _ends(table: Table, network: Network, paths: Paths) -> tuple[list[str], list
 
 
 def _with_zones(
-    network: Network, paths: Paths, origins: list[str], destinations: list[str]
+    network: Network, paths: RouteSequences, origins: list[str], destinations: list[str]
 ) -> tuple[Network, list[Note]]:
     """A zone that only the routes know lies where they start and end."""
     zones = Zones.of({}) if network.zones.assumed else network.zones
@@ -122,7 +122,11 @@ def _with_zones(
 
 
 def _route_set(
-    table: Table, network: Network, paths: Paths, origins: list[str], destinations: list[str]
+    table: Table,
+    network: Network,
+    paths: RouteSequences,
+    origins: list[str],
+    destinations: list[str],
 ) -> tuple[RouteSet, list[Note]]:
     notes = []
     if table.filled("volume"):

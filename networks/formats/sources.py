@@ -13,7 +13,7 @@ from networks.formats.compression import plain_suffix, require_file, unpack
 from networks.formats.demand import BlankDemand, read_demand
 from networks.formats.demand_zones import match_demand
 from networks.formats.examples import read_bundled
-from networks.formats.file_roles import Sorted, files_in, sort_files, with_companions
+from networks.formats.file_roles import FileRoles, files_in, sort_files, with_companions
 from networks.formats.gmns import GmnsFiles, read_gmns
 from networks.formats.kinds import gmns_kind, kind_of, stem_of
 from networks.formats.routes import read_routes
@@ -166,7 +166,7 @@ def _open(
 
 
 def _read(
-    found: Sorted,
+    found: FileRoles,
     given: dict[str, Path],
     options: ReadOptions,
     name: str | None,
@@ -192,7 +192,7 @@ def _read(
 
 
 def _read_main(
-    found: Sorted, options: ReadOptions, name: str | None, progress: Progress
+    found: FileRoles, options: ReadOptions, name: str | None, progress: Progress
 ) -> Dataset:
     """The GIS, OpenStreetMap and freeway readers are imported late, as they are slow to load."""
     path, parts = found.main[0], found.parts

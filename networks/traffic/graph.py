@@ -20,7 +20,7 @@ NO_LINK = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class RoutingGraph:
     """Arcs are sorted by tail, and then by their link's position."""
 
     out_starts: IntArray
@@ -38,7 +38,7 @@ class Graph:
         return len(self.out_starts) - 1
 
 
-def graph_of(network: Network, demand: Demand) -> Graph:
+def graph_of(network: Network, demand: Demand) -> RoutingGraph:
     """`demand` must number its zones as the network does."""
     zones, nodes = network.zones, network.node_count
     entered = np.arange(nodes)
@@ -63,7 +63,7 @@ def graph_of(network: Network, demand: Demand) -> Graph:
     kept = np.unique(np.stack([tail, link, head]), axis=1, return_index=True)[1]
     tail, head = tail[kept].astype(np.int64), head[kept].astype(np.int64)
     count = first_source + max(len(zones), int(source.max(initial=0)) + 1)
-    return Graph(
+    return RoutingGraph(
         starts_of(np.bincount(tail, minlength=count)),
         tail,
         head,
@@ -82,7 +82,7 @@ def groups_of(keys: IntArray) -> list[IntArray]:
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
 
 
-def has_path(graph: Graph) -> BoolArray:
+def has_path(graph: RoutingGraph) -> BoolArray:
     """By pair, without finding any route."""
     from scipy.sparse.csgraph import breadth_first_order
 

@@ -17,7 +17,7 @@ from networks.traffic import route_cache
 from networks.traffic.assignment import Flows, assign
 from networks.traffic.given_routes import traffic_on_given_routes
 from networks.traffic.graph import graph_of, has_path
-from networks.traffic.route_search import Method, Paths, find_paths
+from networks.traffic.route_search import Method, PairRoutes, find_paths
 from networks.traffic.zones_and_demand import note_no_path, settle
 
 WORTH_CACHING = 100_000  # pairs times links; below it, routes are found as fast as they are read
@@ -38,7 +38,7 @@ def build_traffic(
     options = options or RouteOptions()
     if dataset.network is None or dataset.routes is not None:
         return _as_given(dataset, options, progress)
-    task = _Task.of(dataset, options, progress)
+    task = _RouteRequest.of(dataset, options, progress)
     if not with_routes:
         return task.without_routes()
     if cache_key is None and len(task.demand) * task.network.link_count < WORTH_CACHING:
@@ -57,7 +57,7 @@ def cached_traffic(
     options = options or RouteOptions()
     if dataset.network is None or dataset.routes is not None:
         return _as_given(dataset, options, quiet)
-    task = _Task.of(dataset, options, quiet)
+    task = _RouteRequest.of(dataset, options, quiet)
     found = task.load(cache_key)
     return None if found is None else task.traffic(*found)
 
@@ -77,7 +77,7 @@ def _as_given(dataset: Dataset, options: RouteOptions, progress: Progress) -> Tr
 
 
 @dataclass(frozen=True, eq=False)
-class _Task:
+class _RouteRequest:
     """Routes to find, with every default filled in."""
 
     dataset: Dataset
@@ -90,7 +90,7 @@ class _Task:
     notes: tuple[Note, ...]
 
     @classmethod
-    def of(cls, dataset: Dataset, options: RouteOptions, progress: Progress) -> "_Task":
+    def of(cls, dataset: Dataset, options: RouteOptions, progress: Progress) -> "_RouteRequest":
         notes: list[Note] = []
         network, demand = settle(dataset, options, progress, notes)
         method = options.route_method or ("penalty" if network.from_streets else "k-shortest")
@@ -102,10 +102,10 @@ class _Task:
         settings = key, self.method, self.max_routes, self.detour, self.theta
         return route_cache.path_for(self.network, self.demand, *settings)
 
-    def load(self, key: str | None) -> tuple[Paths, Flows] | None:
+    def load(self, key: str | None) -> tuple[PairRoutes, Flows] | None:
         return route_cache.load(self.cache_path(key), len(self.demand), self.network.link_count)
 
-    def work_out(self, progress: Progress) -> tuple[Paths, Flows]:
+    def work_out(self, progress: Progress) -> tuple[PairRoutes, Flows]:
         network, demand = self.network, self.demand
         if not len(demand):
             raise InputError(
@@ -131,7 +131,7 @@ class _Task:
         note_no_path(self.network, self.demand, joined, notes)
         return Traffic(self.network, self.demand, None, self.dataset.corridor, tuple(notes))
 
-    def traffic(self, paths: Paths, flows: Flows) -> Traffic:
+    def traffic(self, paths: PairRoutes, flows: Flows) -> Traffic:
         notes = list(self.notes)
         note_no_path(self.network, self.demand, paths.counts > 0, notes)
         joined = np.flatnonzero(paths.counts)

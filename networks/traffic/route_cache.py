@@ -12,7 +12,7 @@ from networks.demand import Demand
 from networks.folders import cache_folder
 from networks.network import Network
 from networks.traffic.assignment import Flows
-from networks.traffic.route_search import Paths
+from networks.traffic.route_search import PairRoutes
 
 VERSION = 2  # raise it when the same inputs would give other routes or flows
 MOST_BYTES = 2_000_000_000
@@ -30,10 +30,10 @@ def path_for(network: Network, demand: Demand, *settings: object) -> Path:
     return cache_folder() / "routes" / f"{digest.hexdigest()[:32]}.npz"
 
 
-def load(path: Path, pair_count: int, link_count: int) -> tuple[Paths, Flows] | None:
+def load(path: Path, pair_count: int, link_count: int) -> tuple[PairRoutes, Flows] | None:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as saved:
-            paths = Paths(saved["counts"], saved["starts"], saved["links"])
+            paths = PairRoutes(saved["counts"], saved["starts"], saved["links"])
             flows = Flows(saved["volume"], float(saved["gap"]), int(saved["iterations"]))
         whole = (
             len(paths.counts) == pair_count
@@ -48,7 +48,7 @@ def load(path: Path, pair_count: int, link_count: int) -> tuple[Paths, Flows] | 
     return (paths, flows) if whole else None
 
 
-def save(path: Path, paths: Paths, flows: Flows) -> None:
+def save(path: Path, paths: PairRoutes, flows: Flows) -> None:
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         handle, name = tempfile.mkstemp(".part", dir=path.parent)

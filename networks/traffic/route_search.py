@@ -13,7 +13,7 @@ import numpy as np
 from networks.arrays import Int32Array, IntArray, starts_of, take_lists
 from networks.compiled import when_compiling
 from networks.progress import Progress, quiet
-from networks.traffic.graph import NO_LINK, Graph, groups_of
+from networks.traffic.graph import NO_LINK, RoutingGraph, groups_of
 from networks.traffic.k_shortest import quickest_routes
 from networks.traffic.penalty import distinct_routes
 from networks.traffic.tree import NEVER, times_to
@@ -27,7 +27,7 @@ MOST_THREADS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class PairRoutes:
     """Each pair's routes, one pair after another, the quickest first."""
 
     counts: IntArray  # by pair; 0 where there is no path
@@ -36,14 +36,14 @@ class Paths:
 
 
 def find_paths(
-    graph: Graph,
+    graph: RoutingGraph,
     method: Method,
     most: int,
     detour: float,
     progress: Progress = quiet,
     *,
     small: bool | None = None,
-) -> Paths:
+) -> PairRoutes:
     """`small` says whether to do without numba, which gives the same routes either way."""
     groups = groups_of(graph.target)
     if small is None:
@@ -52,7 +52,7 @@ def find_paths(
     tree = times_to.choose(small=small)
     search = (distinct_routes if method == "penalty" else quickest_routes).choose(small=small)
 
-    def towards_one_target(pairs: IntArray) -> Paths:
+    def towards_one_target(pairs: IntArray) -> PairRoutes:
         target, sources = int(graph.target[pairs[0]]), graph.source[pairs]
         to_go = tree(graph.in_starts, graph.in_arcs, graph.tail, graph.ticks, target)
         joined = to_go[sources] < NEVER
@@ -65,7 +65,7 @@ def find_paths(
         links = graph.link[arcs]
         # Each route loses two arcs: from its origin zone, and to its destination zone.
         starts -= 2 * np.arange(len(starts))
-        return Paths(counts, starts, links[links != NO_LINK].astype(np.int32))
+        return PairRoutes(counts, starts, links[links != NO_LINK].astype(np.int32))
 
     # The first slice runs here, so that any compiling is done once and can be told of.
     with when_compiling(lambda: progress("Compiling the route search (first run only)", None)):
@@ -77,15 +77,15 @@ def find_paths(
     return _by_pair(groups, parts, len(graph.source))
 
 
-def _work(graph: Graph, targets: int, method: Method, most: int) -> float:
+def _work(graph: RoutingGraph, targets: int, method: Method, most: int) -> float:
     """Roughly how many nodes the searches visit."""
     visited = graph.node_count / 4 if method == "penalty" else math.sqrt(graph.node_count)
     return targets * graph.node_count / 2 + len(graph.source) * most * visited
 
 
 def _in_order(
-    work: Callable[[IntArray], Paths], groups: list[IntArray], *, threads: bool
-) -> Generator[Paths, None, None]:
+    work: Callable[[IntArray], PairRoutes], groups: list[IntArray], *, threads: bool
+) -> Generator[PairRoutes, None, None]:
     if not threads:
         yield from map(work, groups)
         return
@@ -96,7 +96,7 @@ def _in_order(
         pool.shutdown(cancel_futures=True)
 
 
-def _by_pair(groups: list[IntArray], parts: list[Paths], pair_count: int) -> Paths:
+def _by_pair(groups: list[IntArray], parts: list[PairRoutes], pair_count: int) -> PairRoutes:
     """Puts the parts in the order of the pairs, with no temporary array as long as all routes."""
     counts = np.zeros(pair_count, dtype=np.int64)
     for pairs, part in zip(groups, parts, strict=True):
@@ -110,4 +110,4 @@ def _by_pair(groups: list[IntArray], parts: list[Paths], pair_count: int) -> Pat
     links = np.empty(starts[-1], dtype=np.int32)
     for routes, part in zip(routes_of_part, parts, strict=True):
         links[take_lists(starts, routes)[1]] = part.links
-    return Paths(counts, starts, links)
+    return PairRoutes(counts, starts, links)

@@ -16,7 +16,7 @@ from sensorplan.runs.tracker import Tracker
 from sensorplan.study.analyses import Analysis, AnalysisKind
 from sensorplan.study.results import Result, plain
 from sensorplan.study.sheets import Sheet
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.sensors import Layout, Sensor, cost_of
 
 Estimated = Literal["auto", "matrix", "links"]
@@ -25,9 +25,9 @@ Estimated = Literal["auto", "matrix", "links"]
 def failures(case: Case, result: Result, rate: float, tracker: Tracker) -> Analysis:
     from solvers.decisions import expected_served, failure_ranking
 
-    layout, settings = _layout(case, result), _settings(case, tracker)
-    expected = expected_served(case.model, case.problem, layout, rate, settings.share(0.4), tracker)
-    ranking = failure_ranking(case.model, case.problem, layout, settings, tracker)
+    layout, control = _layout(case, result), _control(case, tracker)
+    expected = expected_served(case.model, case.problem, layout, rate, control.share(0.4), tracker)
+    ranking = failure_ranking(case.model, case.problem, layout, control, tracker)
     named = _named(case, (failure.sensor for failure in ranking.failures))
     records = [
         {"rank": rank, **name, "share_lost": each.lost, "without_it": "; ".join(each.headline)}
@@ -54,8 +54,8 @@ def failures(case: Case, result: Result, rate: float, tracker: Tracker) -> Analy
 def phases(case: Case, result: Result, budgets: Sequence[float], tracker: Tracker) -> Analysis:
     from solvers import decisions
 
-    layout, settings = _layout(case, result), _settings(case, tracker)
-    plan = decisions.phases(case.model, case.problem, layout, budgets, settings, tracker)
+    layout, control = _layout(case, result), _control(case, tracker)
+    plan = decisions.phases(case.model, case.problem, layout, budgets, control, tracker)
     groups = [*((phase.year, phase.sensors) for phase in plan.phases), (None, plan.unfunded)]
     records = [
         {"year": year, **name, "cost": sensor.cost}
@@ -120,8 +120,8 @@ def _layout(case: Case, result: Result) -> Layout:
     return case.layout_of(result.sensors)
 
 
-def _settings(case: Case, tracker: Tracker) -> Settings:
-    return replace(Settings.within(case.plan.time_limit, case.plan.seed), stop=tracker.stop)
+def _control(case: Case, tracker: Tracker) -> SearchControl:
+    return replace(SearchControl.within(case.plan.time_limit, case.plan.seed), stop=tracker.stop)
 
 
 def _named(case: Case, sensors: Iterable[Sensor]) -> list[dict[str, Any]]:

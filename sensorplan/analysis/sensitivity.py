@@ -43,7 +43,7 @@ class Trial:
     plan: Plan
 
 
-class Tried(Record):
+class TrialOutcome(Record):
     status: str
     objective: float | None
     cost: float | None
@@ -51,7 +51,7 @@ class Tried(Record):
     seconds: float
 
     @classmethod
-    def of(cls, result: Result) -> "Tried":
+    def of(cls, result: Result) -> "TrialOutcome":
         found = result.has_layout
         return cls(
             status=result.status,
@@ -120,7 +120,7 @@ def _with_value(model: Model, plan: Plan, name: str, value: str) -> Plan:
 
 
 def summarise(
-    plan: Plan, sweep: Sweep, trials: Sequence[Trial], tried: Sequence[Tried | None]
+    plan: Plan, sweep: Sweep, trials: Sequence[Trial], tried: Sequence[TrialOutcome | None]
 ) -> Analysis:
     """A trial that was never run is None."""
     model = model_named(plan.model)

@@ -14,7 +14,7 @@ from sensorplan.api.run import Run
 from sensorplan.api.tables import graph_of, links_frame, network_of
 from sensorplan.files import saved_runs, sources
 from sensorplan.files.plan_options import places_named
-from sensorplan.files.sources import Loaded, with_files
+from sensorplan.files.sources import OpenedSource, with_files
 from sensorplan.files.study_file import SUFFIX, is_newer, write_study_file
 from sensorplan.runs.evaluation import check_answers, evaluate_layout
 from sensorplan.runs.search import run_plan
@@ -29,8 +29,8 @@ class Study:
     given to `solve` or `evaluate` for that run alone.
     """
 
-    def __init__(self, loaded: Loaded) -> None:
-        if not isinstance(loaded, Loaded):
+    def __init__(self, loaded: OpenedSource) -> None:
+        if not isinstance(loaded, OpenedSource):
             raise TypeError("Use Study.open, Study.from_lines or Study.from_graph.")
         self._loaded = loaded
 
@@ -68,8 +68,8 @@ class Study:
         with given_of(options, {*READING, *PLANNING}) as given:
             origin = sources.origin_of(None, given)
             dataset = with_files(build(origin.options), origin)
-            loaded = Loaded.of(dataset, Origin(options=origin.options, assembled=True))
-            return cls(sources.under(loaded, given))
+            loaded = OpenedSource.of(dataset, Origin(options=origin.options, assembled=True))
+            return cls(sources.apply_options(loaded, given))
 
     def __repr__(self) -> str:
         return f"<Study of {self._loaded.dataset.name}; runs: {len(self.runs)}>"
@@ -100,7 +100,7 @@ class Study:
         """Finds a layout. If there is none, the run's `status` and `message` say why."""
         self._check_name(name)
         with given_of(options | {"model": model}, PLANNING) as given:
-            loaded = sources.under(self._loaded, given)
+            loaded = sources.apply_options(self._loaded, given)
         return self._kept(loaded, run_plan(loaded.dataset, loaded.plan), name)
 
     def evaluate(self, layout: Any = None, *, name: str | None = None, **options: Any) -> Run:
@@ -109,7 +109,7 @@ class Study:
         if isinstance(layout, Run):
             layout, options = layout.sensors(), {"model": layout.model} | options
         with given_of(options | {"layout": layout}, {*PLANNING, "layout"}) as given:
-            loaded = replace(sources.under(self._loaded, given), run=None)
+            loaded = replace(sources.apply_options(self._loaded, given), run=None)
             if "layout_ids" in given:
                 places = places_named(given["layout_ids"], loaded.plan, loaded.dataset, "layout")
             else:
@@ -133,9 +133,9 @@ class Study:
         saved = self._loaded.saved
         saved_runs.checked_name(saved.study if saved else None, name)
 
-    def _kept(self, loaded: Loaded, result: Result, name: str | None) -> Run:
+    def _kept(self, loaded: OpenedSource, result: Result, name: str | None) -> Run:
         whole, run = saved_runs.with_result(loaded, loaded.noted(result), name=name)
         own = self._loaded.saved.study.notes if self._loaded.saved else {}
-        whole = replace(whole, study=whole.study.but(notes=own))
+        whole = replace(whole, study=whole.study.with_fields(notes=own))
         self._loaded = replace(self._loaded, saved=whole)
         return Run(whole, run)

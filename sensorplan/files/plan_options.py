@@ -38,7 +38,7 @@ CLEARABLE = {
 }
 
 
-def plan_under(plan: Plan, given: Given) -> Plan:
+def plan_with_options(plan: Plan, given: Given) -> Plan:
     """Another question keeps the prices, rules and routes, and none of the old one's settings."""
     model = model_named(given.get("model", plan.model))
     if model.name != plan.model:
@@ -46,14 +46,14 @@ def plan_under(plan: Plan, given: Given) -> Plan:
         plan = changed(plan, model=model.name, rules=changed(plan.rules, buy=()), **fresh)
     params = {
         name: table_text(value) if isinstance(value, Path) else value
-        for name, value in among(given, MODEL_FIELDS).items()
+        for name, value in options_named(given, MODEL_FIELDS).items()
     }
-    routing = among(given, RouteOptions.model_fields)
+    routing = options_named(given, RouteOptions.model_fields)
     if "zones" in routing:
         routing["zones"] = tuple(parts_of(routing["zones"]))
     return changed(
         plan,
-        **among(given, ("solver", "time_limit", "seed", "front")),
+        **options_named(given, ("solver", "time_limit", "seed", "front")),
         params=plan.params | params,
         routing=changed(plan.routing, **routing),
         rules=_priced(_cleared(plan.rules, parts_of(given.get("clear", ()))), given),
@@ -73,7 +73,7 @@ def _priced(rules: Rules, given: Given) -> Rules:
         rules = rules_with_type(rules, name, price=price, abilities=parts_of(abilities))
     for name, price in given.get("cost", {}).items():
         rules = rules_with_type(rules, type_named(name, rules).name, price=price)
-    values = among(given, ("budget", "max_sensors", "allow_connectors", "partial"))
+    values = options_named(given, ("budget", "max_sensors", "allow_connectors", "partial"))
     if "type" in given:
         values["buy"] = tuple(parts_of(given["type"]))
     barred = (*rules.forbidden_classes, *parts_of(given.get("forbid_class", ())))
@@ -104,5 +104,5 @@ def parts_of(texts: str | Iterable[str]) -> list[str]:
     return [part.strip() for part in whole.split(",") if part.strip()]
 
 
-def among(given: Given, names: Iterable[str]) -> dict[str, Any]:
+def options_named(given: Given, names: Iterable[str]) -> dict[str, Any]:
     return {name: given[name] for name in names if name in given}

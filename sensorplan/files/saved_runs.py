@@ -12,7 +12,7 @@ from filelock import FileLock
 from networks.dataset import Dataset
 from networks.errors import InputError, counted, listed
 from networks.folders import cache_folder
-from sensorplan.files.sources import DAMAGE, LAYOUT, Loaded
+from sensorplan.files.sources import DAMAGE, LAYOUT, OpenedSource
 from sensorplan.files.study_file import key_of_dataset, read_study_file
 from sensorplan.study.analyses import Analysis
 from sensorplan.study.disk import new_id
@@ -22,14 +22,14 @@ from sensorplan.study.results import Result
 from sensorplan.study.study import Run, Study
 
 
-def study_of(loaded: Loaded) -> WholeStudy:
+def study_of(loaded: OpenedSource) -> WholeStudy:
     """With the loaded data and settings as its own."""
     key = key_of_dataset(loaded.dataset)
     whole = loaded.saved or WholeStudy(Study.of(loaded.dataset, key, loaded.origin), {}, {}, {})
     on_rules = {role: notes for role, notes in loaded.notes.items() if role not in (LAYOUT, DAMAGE)}
     unmarked = {mark for mark in MARKS if not getattr(loaded.plan.rules, mark)}
     earlier = {role: notes for role, notes in whole.study.notes.items() if role not in unmarked}
-    study = whole.study.but(
+    study = whole.study.with_fields(
         data=key,
         origin=loaded.origin,
         plan=loaded.plan,
@@ -40,7 +40,7 @@ def study_of(loaded: Loaded) -> WholeStudy:
 
 
 def with_result(
-    loaded: Loaded, result: Result, *, name: str | None = None, command: str = ""
+    loaded: OpenedSource, result: Result, *, name: str | None = None, command: str = ""
 ) -> tuple[WholeStudy, Run]:
     """The loaded study with one more run, whose settings become the study's."""
     whole = study_of(loaded)
@@ -101,7 +101,7 @@ def extended(held: WholeStudy, whole: WholeStudy, run: Run, *, named: bool) -> W
     run = run.model_copy(update={"name": checked_name(held.study, run.name if named else None)})
     joined = held.with_run(run, whole.results[run.id], whole.datasets[run.data], whole.study.side)
     if any(map(held.study.is_current, held.study.runs)):
-        return replace(joined, study=joined.study.but(notes=whole.study.notes))
+        return replace(joined, study=joined.study.with_fields(notes=whole.study.notes))
     return replace(joined, study=held.study.with_run(run))
 
 

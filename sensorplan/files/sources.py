@@ -12,7 +12,7 @@ from networks.formats.sources import attach, open_source
 from networks.notes import Note
 from networks.progress import Progress, quiet
 from networks.validation import changed, validated
-from sensorplan.files.plan_options import Given, among, places_named, plan_under
+from sensorplan.files.plan_options import Given, options_named, places_named, plan_with_options
 from sensorplan.files.rule_files import read_places, read_site_costs
 from sensorplan.files.study_file import is_study_file, read_study_file
 from sensorplan.runs.trade_off_points import point_result
@@ -34,7 +34,7 @@ MARK_OPTIONS: dict[Mark, tuple[str, str]] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Loaded:
+class OpenedSource:
     dataset: Dataset
     origin: Origin
     plan: Plan
@@ -44,10 +44,10 @@ class Loaded:
     notes: Mapping[str, tuple[Note, ...]] = field(default_factory=dict)  # by what the file gave
 
     @classmethod
-    def of(cls, dataset: Dataset, origin: Origin) -> "Loaded":
+    def of(cls, dataset: Dataset, origin: Origin) -> "OpenedSource":
         return cls(dataset, origin, Plan(model=first_question(dataset)))
 
-    def places(self, path: Path, role: str = LAYOUT) -> tuple["Loaded", tuple[Place, ...]]:
+    def places(self, path: Path, role: str = LAYOUT) -> tuple["OpenedSource", tuple[Place, ...]]:
         """The places in a file, and this with the notes on reading it."""
         types = [kind.name for kind in self.plan.rules.types]
         places, notes = read_places(path, self.dataset, None, types)
@@ -65,11 +65,11 @@ class Loaded:
         return result.model_copy(update=update)
 
 
-def load(source: str | None, given: Given, progress: Progress) -> Loaded:
-    return under(opened(source, given, progress), given)
+def load(source: str | None, given: Given, progress: Progress) -> OpenedSource:
+    return apply_options(opened(source, given, progress), given)
 
 
-def opened(source: str | None, given: Given, progress: Progress) -> Loaded:
+def opened(source: str | None, given: Given, progress: Progress) -> OpenedSource:
     origin = origin_of(source, given)
     if source and source not in BUNDLED and _is_study(Path(source)):
         loaded = _saved(Path(source), given.get("run"), given.get("as_run", False))
@@ -82,15 +82,15 @@ def opened(source: str | None, given: Given, progress: Progress) -> Loaded:
             "--run names a run in a saved study. Give a .sensorplan file as the source."
         )
     progress("Reading the data", None)
-    return Loaded.of(open_origin(origin, progress), origin)
+    return OpenedSource.of(open_origin(origin, progress), origin)
 
 
-def under(loaded: Loaded, given: Given) -> Loaded:
+def apply_options(loaded: OpenedSource, given: Given) -> OpenedSource:
     """With these options on top of its own settings. Marks are added to those that it has."""
     side = given.get("drive_on", loaded.side)
     if side not in ("right", "left"):
         raise InputError(f"--drive-on cannot be '{side}'. Give right or left.")
-    plan = plan_under(loaded.plan, given)
+    plan = plan_with_options(loaded.plan, given)
     loaded = replace(loaded, plan=plan, side=side)
     marks: dict[str, Any] = {}
     if "link_costs" in given:
@@ -108,13 +108,15 @@ def under(loaded: Loaded, given: Given) -> Loaded:
 
 
 def origin_of(source: str | None, given: Given) -> Origin:
-    files = among(given, ("demand", "routes", "zone_polygons"))
-    options = validated(ReadOptions, among(given, ReadOptions.model_fields))
-    where = {"source": source, **among(given, ("place", "bbox")), "options": options}
+    files = options_named(given, ("demand", "routes", "zone_polygons"))
+    options = validated(ReadOptions, options_named(given, ReadOptions.model_fields))
+    where = {"source": source, **options_named(given, ("place", "bbox")), "options": options}
     return validated(Origin, where | {name: str(path) for name, path in files.items()})
 
 
-def layout_given(loaded: Loaded, layout: Path | None) -> tuple[Loaded, tuple[Place, ...]]:
+def layout_given(
+    loaded: OpenedSource, layout: Path | None
+) -> tuple[OpenedSource, tuple[Place, ...]]:
     """The file's sensors, or else the saved run's, or else the fixed ones."""
     if layout is not None:
         loaded, places = loaded.places(layout)
@@ -142,7 +144,7 @@ def _is_study(path: Path) -> bool:
         return False
 
 
-def _saved(path: Path, run_name: str | None, as_run: bool) -> Loaded:
+def _saved(path: Path, run_name: str | None, as_run: bool) -> OpenedSource:
     """Under the run's own data and settings if it is named or `as_run`, else the study's."""
     whole = read_study_file(path)
     study = whole.study
@@ -150,7 +152,7 @@ def _saved(path: Path, run_name: str | None, as_run: bool) -> Loaded:
     state = run if run and (run_name or as_run) else study
     notes = {DAMAGE: tuple(Note("warning", text) for text in whole.losses)} if whole.losses else {}
     dataset = whole.datasets[state.data]
-    return Loaded(dataset, state.origin, state.plan, study.side, whole, run, notes)
+    return OpenedSource(dataset, state.origin, state.plan, study.side, whole, run, notes)
 
 
 def open_origin(origin: Origin, progress: Progress = quiet) -> Dataset:

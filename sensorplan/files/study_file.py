@@ -116,7 +116,7 @@ def read_study_file(path: Path) -> WholeStudy:
         raise InputError(f"{path.name} is not a study. Give a {SUFFIX} file.")
     with _scratch_folder() as folder:
         _unpack_study(path, folder)
-        study = read_manifest(folder / MANIFEST, path.name).but(local=Local())
+        study = read_manifest(folder / MANIFEST, path.name).with_fields(local=Local())
         results = _sound_documents(Result, folder / "results", [run.id for run in study.runs])
         analyses = _sound_documents(Analysis, folder / "analyses", analysis_keys(study))
         study, losses = without_damaged(study, {*results, *analyses}.__contains__)

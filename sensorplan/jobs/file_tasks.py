@@ -94,7 +94,7 @@ def add_to_study(job: Job, task: AddTask, tracker: Tracker) -> tuple[Edit, str]:
             merged = (*getattr(study.plan.rules, task.what), *rules[task.what])
             study = edits.replacing_marks(study, **{task.what: tuple(dict.fromkeys(merged))})
         check_plan(dataset, study.plan)
-        return study.but(notes=study.notes | {task.what: (Note("read", text), *notes)})
+        return study.with_fields(notes=study.notes | {task.what: (Note("read", text), *notes)})
 
     return edit, " ".join([text, *(note.text for note in notes if note.kind == "left-out")])
 
@@ -132,7 +132,7 @@ def _with_data(job: Job, task: AddTask, dataset: Dataset, tracker: Tracker) -> t
 
     def edit(study: Study) -> Study:
         study = edits.with_routing(study, zones=routing.zones, zone_count=routing.zone_count)
-        study = study.but(data=key, origin=origin)
+        study = study.with_fields(data=key, origin=origin)
         return edits.with_question(study, "freeway") if task.what == "freeway" else study
 
     return edit, text

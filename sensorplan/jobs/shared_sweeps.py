@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from networks.errors import InputError
 from networks.progress import Stopped
-from sensorplan.analysis.sensitivity import Trial, Tried
+from sensorplan.analysis.sensitivity import Trial, TrialOutcome
 from sensorplan.jobs.lifecycle import active_jobs
 from sensorplan.jobs.record import Claim, Job
 from sensorplan.jobs.trials import outcome_file, swept_run
@@ -73,7 +73,7 @@ def _try(job: Job, run: Run, trial: Trial, at: int, stopped: Callable[[], bool])
         result = run_plan(dataset, trial.plan, data_key=run.data, tracker=tracker)
         if stopped():  # a run that was cut short is no fair sample
             raise Stopped
-        write_whole(outcome_file(job, at), Tried.of(result).model_dump_json(), "The run")
+        write_whole(outcome_file(job, at), TrialOutcome.of(result).model_dump_json(), "The run")
         log.info("job %s: trial %d done", job.id, at + 1)
     except BaseException:
         _claim(job, at).file.unlink(missing_ok=True)

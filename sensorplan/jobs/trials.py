@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from sensorplan.analysis.sensitivity import Trial, Tried, summarise, trials_of
+from sensorplan.analysis.sensitivity import Trial, TrialOutcome, summarise, trials_of
 from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import SweepTask
 from sensorplan.study.analyses import Analysis
@@ -28,5 +28,7 @@ def summary_so_far(job: Job) -> Analysis | None:
     assert isinstance(task, SweepTask)
     run, trials = swept_run(job)
     files = (outcome_file(job, at) for at in range(len(trials)))
-    tried = [read_document(Tried, file, "The run") if file.exists() else None for file in files]
+    tried = [
+        read_document(TrialOutcome, file, "The run") if file.exists() else None for file in files
+    ]
     return summarise(run.plan, task.sweep, trials, tried) if any(tried) else None

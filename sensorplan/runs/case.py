@@ -98,7 +98,7 @@ class Case:
                 sensor.both_directions,
             )
             for sensor in sensors
-            for site, _ in self.sites.among([sensor])
+            for site, _ in self.sites.located([sensor])
         )
 
 

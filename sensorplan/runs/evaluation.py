@@ -14,8 +14,8 @@ from sensorplan.runs.tracker import Tracker
 from sensorplan.study.plan import Plan
 from sensorplan.study.results import PlacedSensor, Result, Verdict, plain
 from solvers.catalogue import MODELS, model_named
-from solvers.core.check import Checked
-from solvers.core.control import Settings
+from solvers.core.check import CheckedLayout
+from solvers.core.control import SearchControl
 from solvers.core.engine import EXPLAIN_SECONDS
 from solvers.core.formulation import bought_types, type_named
 from solvers.core.model import Model
@@ -72,7 +72,7 @@ def check_answers(result: Result, wanted: str | None) -> None:
     if wanted in (None, result.model):
         return
     model = model_named(str(wanted))
-    needs = " or ".join(dict.fromkeys(ABILITY_WORDS[job.ability] for job in model.jobs))
+    needs = " or ".join(dict.fromkeys(ABILITY_WORDS[job.ability] for job in model.roles))
     where = {"link": "on links", "node": "at nodes", "cell": "along a corridor"}[model.sites]
     raise InputError(
         f"{model.name} needs sensors {where} that can {needs}, and the layout has none. "
@@ -106,10 +106,10 @@ def _scores(
         model
         for model in sorted(MODELS.values(), key=lambda model: model.name != plan.model)
         for kind, sensor_type in present
-        if kind == model.sites and any(sensor_type.can(job.ability) for job in model.jobs)
+        if kind == model.sites and any(sensor_type.can(job.ability) for job in model.roles)
     ]
     models = list(dict.fromkeys(able))
-    clock = replace(Settings.within(plan.time_limit, plan.seed), stop=tracker.stop)
+    clock = replace(SearchControl.within(plan.time_limit, plan.seed), stop=tracker.stop)
     for at, model in enumerate(models):
         tracker.progress(f"Scoring: {model.question}", at / len(models))
         case = Case(dataset, _asking(plan, model), traffic)
@@ -137,7 +137,7 @@ def _asking(plan: Plan, model: Model) -> Plan:
 
 def _result(scores: list[_Scored], given: Sequence[Place], tracker: Tracker) -> Result:
     lead, case = scores[0], scores[0].case
-    result = Recorder(case.model, case.problem, "").checked(Checked(lead.layout, lead.score))
+    result = Recorder(case.model, case.problem, "").checked(CheckedLayout(lead.layout, lead.score))
     sensors: dict[PlacedSensor, None] = {}
     metrics: dict[str, Any] = {}
     for each in scores:

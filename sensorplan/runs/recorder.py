@@ -11,7 +11,7 @@ from sensorplan.study.results import (
     ResultListing,
     plain,
 )
-from solvers.core.check import Checked
+from solvers.core.check import CheckedLayout
 from solvers.core.engine import Answer
 from solvers.core.formulation import sites_of
 from solvers.core.model import Model
@@ -39,7 +39,7 @@ class Recorder:
         fields = {"warnings": answer.warnings, "details": plain(answer.details), **extra}
         return self.checked(answer.best, answer.front, **fields)
 
-    def checked(self, best: Checked, front: Iterable[Point] = (), **extra: Any) -> Result:
+    def checked(self, best: CheckedLayout, front: Iterable[Point] = (), **extra: Any) -> Result:
         points = [self._point(point) for point in front]
         fields = {
             **self._common,

@@ -17,7 +17,7 @@ from sensorplan.runs.recorder import Recorder
 from sensorplan.runs.tracker import Tracker
 from sensorplan.study.plan import Plan
 from sensorplan.study.results import PlacedSensor, Result
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.sensors import Layout
 from solvers.core.solution import Infeasible, NoLayout
@@ -54,21 +54,19 @@ def run_plan(
     spent = tracker.seconds - (COMPILING.seconds() - compiled_before)
     seconds = max(plan.time_limit - spent, plan.time_limit * LEAST_SHARE)
     # The solver has a Stop of its own, so that ending it does not end a series of runs.
-    settings = replace(Settings.within(seconds, plan.seed), start=_start_of(case, start))
+    control = replace(SearchControl.within(seconds, plan.seed), start=_start_of(case, start))
 
     def answer() -> Result:
         try:
-            found = solve(
-                case.model, case.problem, plan.solver, settings, tracker, front=plan.front
-            )
+            found = solve(case.model, case.problem, plan.solver, control, tracker, front=plan.front)
         except (Infeasible, NoLayout) as refusal:
             return tracker.completed(case, recorder.refusal(refusal))
         return tracker.completed(case, recorder.answer(found))
 
     try:
-        result = _supervised(in_thread(answer), settings, tracker)
+        result = _supervised(in_thread(answer), control, tracker)
     finally:
-        settings.stop.set()
+        control.stop.set()
     return result or tracker.completed(case, recorder.refusal(NoLayout(NOTHING_IN_TIME)))
 
 
@@ -86,23 +84,25 @@ def in_thread(work: Callable[[], T]) -> "Future[T]":
     return future
 
 
-def _supervised(answer: "Future[Result]", settings: Settings, tracker: Tracker) -> Result | None:
+def _supervised(
+    answer: "Future[Result]", control: SearchControl, tracker: Tracker
+) -> Result | None:
     """None if the solver is long overdue and has found nothing."""
     stopped_at = math.inf
     while not wait([answer], 0.05).done:
-        if tracker.stop.is_set() and not settings.stop.is_set():
-            settings.stop.set()
+        if tracker.stop.is_set() and not control.stop.is_set():
+            control.stop.set()
             stopped_at = time.monotonic()
         deaf = time.monotonic() > stopped_at + STOP_SECONDS
-        if deaf or settings.seconds_late > OVERRUN_SECONDS:
+        if deaf or control.seconds_late > OVERRUN_SECONDS:
             if best := tracker.best_so_far():
                 return _with_warning(best, STOPPED if deaf else LATE)
             if deaf:
                 raise Stopped
-            if settings.seconds_late > GIVE_UP_SECONDS:
+            if control.seconds_late > GIVE_UP_SECONDS:
                 return None
     result = answer.result()
-    cut_short = settings.stop.is_set() and result.status == "feasible"
+    cut_short = control.stop.is_set() and result.status == "feasible"
     return _with_warning(result, STOPPED) if cut_short else result
 
 

@@ -11,9 +11,9 @@ from networks.compiled import COMPILING
 from networks.progress import Stopped
 from sensorplan.runs.case import Case
 from sensorplan.runs.recorder import Recorder
-from sensorplan.study.results import Moment, Result, plain
-from solvers.core.check import Checked, check
-from solvers.core.control import Report
+from sensorplan.study.results import ConvergencePoint, Result, plain
+from solvers.core.check import CheckedLayout, check
+from solvers.core.control import SearchListener
 from solvers.core.engine import scored
 from solvers.core.sensors import Layout
 from solvers.core.solution import Point, SolverFault
@@ -32,7 +32,7 @@ class Status:
     bound: float | None = None
 
 
-class Tracker(Report):
+class Tracker(SearchListener):
     """The worker's thread writes; any other may read `status` and call `best_so_far`."""
 
     def __init__(self, stop: threading.Event | None = None) -> None:
@@ -43,8 +43,8 @@ class Tracker(Report):
         self._case: Case | None = None
         self._layout: Layout | None = None
         self._front: Sequence[Point] = ()
-        self._moments: list[Moment] = []
-        self._checked: tuple[Layout, Checked] | None = None
+        self._moments: list[ConvergencePoint] = []
+        self._checked: tuple[Layout, CheckedLayout] | None = None
         self._points: dict[Layout, Point] = {}
 
     @property
@@ -88,15 +88,17 @@ class Tracker(Report):
     def _note(self, **figures: Any) -> None:
         self._status = status = replace(self._status, **figures)
         self._moments.append(
-            Moment(seconds=self.seconds, objective=plain(status.objective), bound=status.bound)
+            ConvergencePoint(
+                seconds=self.seconds, objective=plain(status.objective), bound=status.bound
+            )
         )
         self.news += 1
 
-    def convergence(self, final: Result) -> tuple[Moment, ...]:
+    def convergence(self, final: Result) -> tuple[ConvergencePoint, ...]:
         moments = self._moments[:: math.ceil(len(self._moments) / MOST_MOMENTS) or 1]
         return (
             *moments,
-            Moment(seconds=self.seconds, objective=final.objective, bound=final.bound),
+            ConvergencePoint(seconds=self.seconds, objective=final.objective, bound=final.bound),
         )
 
     def best_so_far(self) -> Result | None:

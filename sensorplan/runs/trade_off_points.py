@@ -3,8 +3,8 @@
 from sensorplan.runs.case import Case
 from sensorplan.runs.recorder import Recorder
 from sensorplan.study.results import Result
-from solvers.core.check import Checked
-from solvers.core.control import Settings
+from solvers.core.check import CheckedLayout
+from solvers.core.control import SearchControl
 
 EXPLAIN_SECONDS = 0.5
 
@@ -16,10 +16,10 @@ def picked_result(case: Case, result: Result, position: int) -> Result:
         return result
     model, problem, layout = case.model, case.problem, case.layout_of(point.sensors)
     if model.explain:
-        score = model.explain(problem, layout, Settings.within(EXPLAIN_SECONDS))
+        score = model.explain(problem, layout, SearchControl.within(EXPLAIN_SECONDS))
     else:
         score = model.score(problem, layout)
-    rescored = Recorder(model, problem, result.solver).checked(Checked(layout, score))
+    rescored = Recorder(model, problem, result.solver).checked(CheckedLayout(layout, score))
     over = (
         [] if problem.affords(layout) else ["This layout is over the budget or the sensor limit."]
     )

@@ -44,7 +44,7 @@ class WholeStudy:
 
     def with_run(self, run: Run, result: Result, dataset: Dataset, side: Side) -> "WholeStudy":
         settings = {"data": run.data, "origin": run.origin, "plan": run.plan, "side": side}
-        study = self.study.with_run(run).but(**settings)
+        study = self.study.with_run(run).with_fields(**settings)
         datasets = {**self.datasets, run.data: dataset}
         results = {**self.results, run.id: result}
         return WholeStudy(study, datasets, results, self.analyses, self.losses)
@@ -76,7 +76,7 @@ def without_damaged(study: Study, is_sound: Callable[[str], bool]) -> tuple[Stud
         return study, []
     ids = [run.id for run in runs]
     shown = study.shown if study.shown in ids else next(reversed(ids), None)
-    return study.but(runs=tuple(runs), shown=shown), losses
+    return study.with_fields(runs=tuple(runs), shown=shown), losses
 
 
 def key_of_folder(folder: Path) -> str:

@@ -20,7 +20,7 @@ SUGGESTED_SENSORS = 10
 
 
 def with_plan(study: Study, **values: Any) -> Study:
-    return study.but(plan=changed(study.plan, **values))
+    return study.with_fields(plan=changed(study.plan, **values))
 
 
 def with_rules(study: Study, **values: Any) -> Study:
@@ -88,7 +88,7 @@ def without_type(study: Study, name: str) -> Study:
 
 def with_marks(study: Study, sites: Sites, places: Sequence[Place], mark: Mark | None) -> Study:
     """Each of these sites takes this mark in place of any other. None frees them."""
-    chosen = {site for site, _ in sites.among(places)}
+    chosen = {site for site, _ in sites.located(places)}
     marks: dict[str, Any] = {
         name: _without(getattr(study.plan.rules, name), sites, chosen) for name in MARKS
     }
@@ -98,7 +98,7 @@ def with_marks(study: Study, sites: Sites, places: Sequence[Place], mark: Mark |
 
 
 def marked(study: Study, sites: Sites, mark: Mark) -> set[int]:
-    return {site for site, _ in sites.among(getattr(study.plan.rules, mark))}
+    return {site for site, _ in sites.located(getattr(study.plan.rules, mark))}
 
 
 def replacing_marks(study: Study, **marks: Any) -> Study:
@@ -142,10 +142,10 @@ def restored(study: Study, run: Run) -> Study:
     """With the run's data and settings, and the run on the map. The link rules can be undone."""
     marks = {name: getattr(run.plan.rules, name) for name in MARKS}
     study = replacing_marks(study, **marks).locally(limit_suggested=False)
-    return study.but(plan=run.plan, data=run.data, origin=run.origin, shown=run.id)
+    return study.with_fields(plan=run.plan, data=run.data, origin=run.origin, shown=run.id)
 
 
 def without_run(study: Study, run: Run) -> Study:
     runs = tuple(other for other in study.runs if other.id != run.id)
     last = runs[-1].id if runs else None
-    return study.but(runs=runs, shown=last if study.shown == run.id else study.shown)
+    return study.with_fields(runs=runs, shown=last if study.shown == run.id else study.shown)

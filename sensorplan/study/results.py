@@ -63,7 +63,7 @@ class FrontPoint(ScoredLayout):
     tags: dict[str, Any] = {}
 
 
-class Moment(Record):
+class ConvergencePoint(Record):
     seconds: float
     objective: float | None
     bound: float | None
@@ -100,7 +100,7 @@ class Result(ScoredLayout):
     params: dict[str, Any] = {}
     front: Many[FrontPoint] = ()
     comparisons: Many[FrontPoint] = ()  # other solvers' layouts, and dominated ones
-    convergence: Many[Moment] = ()
+    convergence: Many[ConvergencePoint] = ()
     listings: Many[ResultListing] = ()
     verdicts: Many[Verdict] = ()
     picked: int | None = None  # the point of the trade-off that this layout is

@@ -114,17 +114,19 @@ class Study(Part):
         remedy = f"Its runs are {known}." if known else "It has no runs yet."
         raise InputError(f"{self.name} has no run '{name[:80]}'. {remedy}")
 
-    def but(self, **changes: Any) -> "Study":
+    def with_fields(self, **changes: Any) -> "Study":
         return self.model_copy(update=changes)
 
     def locally(self, **changes: Any) -> "Study":
-        return self.but(local=self.local.model_copy(update=changes))
+        return self.with_fields(local=self.local.model_copy(update=changes))
 
     def with_run(self, run: Run) -> "Study":
         """A new run is shown. One that the study has already is replaced where it stands."""
         if all(other.id != run.id for other in self.runs):
-            return self.but(runs=(*self.runs, run), shown=run.id)
-        return self.but(runs=tuple(run if other.id == run.id else other for other in self.runs))
+            return self.with_fields(runs=(*self.runs, run), shown=run.id)
+        return self.with_fields(
+            runs=tuple(run if other.id == run.id else other for other in self.runs)
+        )
 
     def next_name(self, stem: str = "Run") -> str:
         names = {run.name for run in self.runs}

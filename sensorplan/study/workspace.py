@@ -185,7 +185,9 @@ class Workspace:
         """As a new study, so nothing is overwritten. Its own data keys are not trusted."""
         keys = {key: self.store_dataset(dataset) for key, dataset in whole.datasets.items()}
         runs = tuple(run.model_copy(update={"data": keys[run.data]}) for run in whole.study.runs)
-        study = whole.study.but(data=keys[whole.study.data], runs=runs, local=Local(owner=owner))
+        study = whole.study.with_fields(
+            data=keys[whole.study.data], runs=runs, local=Local(owner=owner)
+        )
         if whole.losses:
             study = _with_notice(study, " ".join(whole.losses))
         with explained("The study"):

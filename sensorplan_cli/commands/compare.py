@@ -7,7 +7,7 @@ import typer
 
 from networks.errors import InputError, counted, listed
 from sensorplan.exports.spreadsheets import check_sheet_name
-from sensorplan.files.sources import LAYOUT
+from sensorplan.files.sources import LAYOUT, OpenedSource
 from sensorplan.presentation.comparison import difference, side_by_side
 from sensorplan.runs.evaluation import evaluate_layout
 from sensorplan.runs.tracker import Tracker
@@ -22,7 +22,6 @@ from sensorplan_cli.options import (
     TableOutput,
     with_options,
 )
-from sensorplan_cli.sources import Loaded
 
 
 @with_options(*ON_A_LAYOUT)
@@ -43,7 +42,7 @@ def compare(
     if output is not None:
         check_sheet_name(output)
 
-    def work(loaded: Loaded, tracker: Tracker) -> Analysis:
+    def work(loaded: OpenedSource, tracker: Tracker) -> Analysis:
         results = _saved_results(loaded, runs) if runs or not layouts else {}
         left_out: list[str] = []
         for path in layouts or ():
@@ -57,7 +56,7 @@ def compare(
     analyse(work, source, given, output, as_json, layouts or ())
 
 
-def _saved_results(loaded: Loaded, names: str) -> dict[str, Result]:
+def _saved_results(loaded: OpenedSource, names: str) -> dict[str, Result]:
     if loaded.saved is None:
         if names:
             raise InputError("--runs names a saved study's runs. Give a .sensorplan file.")

@@ -7,6 +7,7 @@ import typer
 from networks.traffic.pipeline import build_traffic
 from sensorplan.analysis import layout_analyses
 from sensorplan.analysis.layout_analyses import Estimated
+from sensorplan.files.sources import OpenedSource
 from sensorplan.runs.tracker import Tracker
 from sensorplan.study.analyses import Analysis
 from sensorplan_cli import options
@@ -18,7 +19,6 @@ from sensorplan_cli.options import (
     Source,
     with_options,
 )
-from sensorplan_cli.sources import Loaded
 
 
 @with_options(options.INPUT)
@@ -37,7 +37,7 @@ def estimate(
 ) -> None:
     """The counts file has the columns link_id and count."""
 
-    def work(loaded: Loaded, tracker: Tracker) -> Analysis:
+    def work(loaded: OpenedSource, tracker: Tracker) -> Analysis:
         traffic = build_traffic(loaded.dataset, loaded.plan.routing, progress=tracker.progress)
         tracker.progress("Estimating")
         what: Estimated = (

@@ -9,8 +9,9 @@ import typer
 from networks.dataset import RouteOptions
 from networks.progress import Stopped
 from networks.validation import validated
-from sensorplan.analysis.sensitivity import Sweep, Tried, summarise, trials_of
+from sensorplan.analysis.sensitivity import Sweep, TrialOutcome, summarise, trials_of
 from sensorplan.files.plan_options import MODEL_FIELDS, parts_of
+from sensorplan.files.sources import OpenedSource
 from sensorplan.presentation.fields import quantity_of
 from sensorplan.presentation.typed_numbers import Quantity
 from sensorplan.runs.search import run_plan
@@ -25,7 +26,7 @@ from sensorplan_cli.options import (
     Source,
     with_options,
 )
-from sensorplan_cli.sources import Loaded, load_question
+from sensorplan_cli.sources import load_question
 
 SEEDS = parser_of(Quantity("--seeds", "whole"))
 
@@ -48,16 +49,16 @@ def sensitivity(
     """The time limit is for each run. A one-way ANOVA tests whether the groups differ."""
     sweep = validated(Sweep, {"vary": vary, "values": _values_of(vary, values), "seeds": seeds})
 
-    def work(loaded: Loaded, tracker: Tracker) -> Analysis:
+    def work(loaded: OpenedSource, tracker: Tracker) -> Analysis:
         trials = trials_of(loaded.plan, sweep)
-        tried: list[Tried | None] = [None] * len(trials)
+        tried: list[TrialOutcome | None] = [None] * len(trials)
         for at, trial in enumerate(trials):
             tracker.stage(f"Run {at + 1} of {len(trials)}", at / len(trials))
             with suppress(Stopped):
                 result = run_plan(loaded.dataset, trial.plan, tracker=Tracker(tracker.stop))
             if tracker.stop.is_set():
                 break
-            tried[at] = Tried.of(result)
+            tried[at] = TrialOutcome.of(result)
         if not any(tried):
             raise Stopped
         return summarise(loaded.plan, sweep, trials, tried)

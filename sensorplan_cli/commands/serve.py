@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from networks.errors import InputError
+from sensorplan.files.plan_options import Given
 from sensorplan.study.disk import StorageError, new_id
 from sensorplan.study.documents import WholeStudy
 from sensorplan.study.study import Study
@@ -17,7 +18,7 @@ from sensorplan.study.workspace import Workspace
 from sensorplan_cli import options, terminal
 from sensorplan_cli.options import Source, with_options
 from sensorplan_cli.server_options import BROKER_HELP, Folder, WarmUp, workspace_in
-from sensorplan_cli.sources import Given, load
+from sensorplan_cli.sources import load
 
 SHORTEST_TOKEN = 12
 
@@ -49,7 +50,7 @@ def serve(
     from dashboard.server import app, logs
     from dashboard.server.broker import Broker
     from dashboard.server.secret import secret_of
-    from dashboard.server.settings import Site, is_loopback, local_user
+    from dashboard.server.settings import ServerSettings, is_loopback, local_user
 
     workspace = workspace_in(folder)
     secret = secret_of(workspace)
@@ -61,7 +62,7 @@ def serve(
         )
     made_up = token is None and (bool(allow_host) or not is_loopback(host))
     named = bool(source or given["place"] or given["bbox"])
-    site = Site(
+    settings = ServerSettings(
         workspace,
         _first_study(workspace, source if named else "sioux-falls", given),
         named,
@@ -73,15 +74,15 @@ def serve(
 
     def ready(port: int) -> None:
         name = socket.gethostname() if host in ("0.0.0.0", "::") else host
-        url = f"http://{f'[{name}]' if ':' in name else name}:{port}{site.prefix}"
-        print(f"sensorplan is at {url}{f'?token={site.token}' if made_up else ''}", flush=True)
+        url = f"http://{f'[{name}]' if ':' in name else name}:{port}{settings.prefix}"
+        print(f"sensorplan is at {url}{f'?token={settings.token}' if made_up else ''}", flush=True)
         print(f"Studies are kept in {workspace.folder}. Ctrl-C stops the server.", flush=True)
-        if browser and site.token is None:
+        if browser and settings.token is None:
             mine = f"{url}?user={local_user(secret)}"
             threading.Thread(target=webbrowser.open, args=(mine,), daemon=True).start()
 
     logs.start_logging()
-    app.serve(site, host, port, warm=warm_up, ready=ready)
+    app.serve(settings, host, port, warm=warm_up, ready=ready)
 
 
 def _first_study(workspace: Workspace, source: str | None, given: Given) -> WholeStudy:

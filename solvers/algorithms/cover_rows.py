@@ -8,7 +8,7 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, Int32Array, IntArray
 from networks.errors import counted, listed
-from solvers.algorithms.set_cover.instance import Instance, pattern_of
+from solvers.algorithms.set_cover.instance import CoverInstance, pattern_of
 from solvers.core.problem import Problem
 from solvers.core.sensors import Ability, Layout
 from solvers.core.solution import LISTED_MOST, Infeasible, Item, Listing
@@ -26,8 +26,8 @@ class CoverRows:
     items: IntArray  # by row: its route or its pair
 
     @property
-    def instance(self) -> Instance:
-        return Instance(self.matrix, self.cost, self.need)
+    def instance(self) -> CoverInstance:
+        return CoverInstance(self.matrix, self.cost, self.need)
 
 
 def cover_rows(problem: Problem[Any], unit: Unit) -> CoverRows:

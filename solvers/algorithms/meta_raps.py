@@ -10,7 +10,7 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray, take_lists
 from networks.errors import InputError
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.problem import Parameters, Problem, setting
 from solvers.core.solution import NoLayout
 
@@ -55,7 +55,7 @@ class MetaRapsParameters(Parameters):
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class CoveringMatrix:
     """The paper's covering matrix. A row to cover is one path, or all the paths of a pair."""
 
     passes: sparse.csr_array  # paths by links
@@ -86,7 +86,7 @@ def candidate_list(priority: FloatArray, tolerance: float) -> IntArray:
 class Construction:
     """Steps 9 to 18: the links chosen, and the volume and paths that each link could yet add."""
 
-    def __init__(self, paths: Paths) -> None:
+    def __init__(self, paths: CoveringMatrix) -> None:
         self.paths, self._passes = paths, sparse.csr_array(paths.passes, dtype=np.float64)
         count = len(paths.row)
         self._members = sparse.csr_array(
@@ -118,9 +118,11 @@ class Construction:
         self.path_count -= np.bincount(links, minlength=len(self.chosen))
 
 
-def covers(paths: Paths, params: MetaRapsParameters, settings: Settings) -> Iterator[IntArray]:
+def covers(
+    paths: CoveringMatrix, params: MetaRapsParameters, control: SearchControl
+) -> Iterator[IntArray]:
     """The links of each iteration's cover. There is one even with no time left."""
-    random, building = np.random.default_rng(settings.seed), Construction(paths)
+    random, building = np.random.default_rng(control.seed), Construction(paths)
     usable = building.useful
     if not usable.any():
         yield np.zeros(0, dtype=np.int64)
@@ -131,7 +133,7 @@ def covers(paths: Paths, params: MetaRapsParameters, settings: Settings) -> Iter
     typical = float((building.volume + path_volume * building.path_count)[usable].mean())
     surcharge = (paths.cost - prices.min()) * typical / (prices.mean() or 1.0)
     for iteration in range(params.iterations):
-        if iteration and settings.expired:
+        if iteration and control.expired:
             return
         shift = iteration % WEIGHT_STEPS / (WEIGHT_STEPS - 1)
         last = random.permutation(np.flatnonzero(building.chosen))
@@ -152,13 +154,13 @@ def covers(paths: Paths, params: MetaRapsParameters, settings: Settings) -> Iter
         yield np.flatnonzero(building.chosen)
 
 
-def paths_of(
+def covering_matrix(
     problem: Problem[Any], routes: IntArray, row: IntArray, need: IntArray, sight: sparse.csr_array
-) -> Paths:
+) -> CoveringMatrix:
     """For these routes. `sight` is links by links: what a new sensor on each link would watch."""
     passes = sparse.csr_array(problem.routes.incidence[routes] @ sight)
     volume = problem.routes.volume[routes]
-    return Paths(passes, volume, row, need, problem.offer.cost, _preferences(problem))
+    return CoveringMatrix(passes, volume, row, need, problem.offer.cost, _preferences(problem))
 
 
 def missed_limits() -> NoLayout:

@@ -17,7 +17,7 @@ TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
-class Checked:
+class CheckedLayout:
     layout: Layout
     score: Score
     bound: float | None = None
@@ -33,14 +33,14 @@ def check(
     layout: Layout,
     bound: float | None = None,
     score: Score | None = None,
-) -> Checked:
+) -> CheckedLayout:
     """Raises SolverFault for a layout that breaks a rule, or a bound that the layout refutes."""
     layout = _marked_and_sorted(problem, layout)
     score = score or model.score(problem, layout)
     fault = _broken_rule(model, problem, layout) or score.fault
     if fault:
         raise SolverFault(f"The layout failed its check: {fault}")
-    return Checked(layout, score, _settled(model, bound, score.objective))
+    return CheckedLayout(layout, score, _settled(model, bound, score.objective))
 
 
 def meets(bound: float, objective: float) -> bool:

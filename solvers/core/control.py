@@ -12,7 +12,7 @@ from solvers.core.solution import Point
 
 
 @dataclass(frozen=True)
-class Settings:
+class SearchControl:
     deadline: float = math.inf  # on time.monotonic()
     seed: int = 0
     start: Layout | None = None  # an earlier layout to start from; it may break today's rules
@@ -21,7 +21,7 @@ class Settings:
     on_curve: bool = False  # a point of a trade-off curve, not the layout that was asked for
 
     @classmethod
-    def within(cls, seconds: float, seed: int = 0) -> "Settings":
+    def within(cls, seconds: float, seed: int = 0) -> "SearchControl":
         return cls(time.monotonic() + seconds, seed)
 
     @property
@@ -37,17 +37,17 @@ class Settings:
     def expired(self) -> bool:
         return self.seconds_left <= 0
 
-    def share(self, fraction: float, at_most: float = math.inf) -> "Settings":
+    def share(self, fraction: float, at_most: float = math.inf) -> "SearchControl":
         """These settings, for a step that may use a share of the time that is left."""
         return self.lasting(min(self.seconds_left * fraction, at_most))
 
-    def lasting(self, seconds: float) -> "Settings":
+    def lasting(self, seconds: float) -> "SearchControl":
         """These settings, with a deadline this far from now."""
         deadline = time.monotonic() + seconds
         return replace(self, deadline=deadline, compiled_before=COMPILING.seconds())
 
 
-class Report:
+class SearchListener:
     """Hears from a solver. This one ignores it all."""
 
     def stage(self, text: str, done: float | None = None) -> None:

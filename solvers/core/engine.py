@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from networks.errors import InputError, counted, listed
-from solvers.core.check import Checked, check
-from solvers.core.control import Report, Settings
+from solvers.core.check import CheckedLayout, check
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.front import sweep_limit
 from solvers.core.model import Model, Solver
 from solvers.core.problem import Problem
@@ -18,7 +18,7 @@ EXPLAIN_SECONDS = 2.0  # the least time for a model's slower scoring, after the 
 
 @dataclass(frozen=True)
 class Answer:
-    best: Checked
+    best: CheckedLayout
     front: tuple[Point, ...]  # each with its score
     warnings: tuple[str, ...]
     details: Mapping[str, Any]
@@ -28,14 +28,14 @@ def solve(
     model: Model,
     problem: Problem[Any],
     solver: str = "auto",
-    settings: Settings | None = None,
-    report: Report | None = None,
+    control: SearchControl | None = None,
+    listener: SearchListener | None = None,
     *,
     front: bool = False,
 ) -> Answer:
     """Raises Infeasible or NoLayout where there is no layout to give."""
-    settings = settings or Settings.within(30)
-    report = report or Report()
+    control = control or SearchControl.within(30)
+    listener = listener or SearchListener()
     method = solver_named(model, solver)
     _check_given(problem)
     if front and not (model.budgeted or model.own_front):
@@ -44,11 +44,11 @@ def solve(
             "Leave out --front, or choose a model with a budget."
         )
     if front and not model.own_front:
-        solution = sweep_limit(model, method, problem, settings, report)
+        solution = sweep_limit(model, method, problem, control, listener)
     else:
-        solution = method(problem, settings, report)
-    report.stage("Checking the layout")
-    return _answer(model, problem, solution, settings)
+        solution = method(problem, control, listener)
+    listener.stage("Checking the layout")
+    return _answer(model, problem, solution, control)
 
 
 def solver_named(model: Model, name: str) -> Solver:
@@ -65,12 +65,14 @@ def scored(model: Model, problem: Problem[Any], point: Point) -> Point:
     return replace(point, layout=checked.layout, bound=checked.bound, score=checked.score)
 
 
-def _answer(model: Model, problem: Problem[Any], solution: Solution, settings: Settings) -> Answer:
+def _answer(
+    model: Model, problem: Problem[Any], solution: Solution, control: SearchControl
+) -> Answer:
     points = tuple(scored(model, problem, point) for point in solution.front)
     score = None
     if model.explain:
-        seconds = max(settings.seconds_left, EXPLAIN_SECONDS)
-        score = model.explain(problem, solution.layout, settings.lasting(seconds))
+        seconds = max(control.seconds_left, EXPLAIN_SECONDS)
+        score = model.explain(problem, solution.layout, control.lasting(seconds))
     best = check(model, problem, solution.layout, solution.bound, score)
     metrics = {**best.score.metrics, **solution.metrics}
     best = replace(best, score=replace(best.score, metrics=metrics))

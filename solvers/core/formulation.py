@@ -11,7 +11,7 @@ from networks.arrays import BoolArray, FloatArray
 from networks.dataset import Traffic
 from networks.errors import InputError, listed
 from networks.validation import validated
-from solvers.core.model import Job, Model
+from solvers.core.model import Model, SensorRole
 from solvers.core.problem import Offer, Problem
 from solvers.core.rules import Place, Rules
 from solvers.core.sensors import ABILITY_WORDS, Layout, Sensor, SensorStatus, SensorType, SiteKind
@@ -34,7 +34,7 @@ class Sites:
     def __len__(self) -> int:
         return len(self.ids if self.positions_m is None else self.positions_m)
 
-    def among(self, places: Iterable[Place]) -> list[tuple[int, Place]]:
+    def located(self, places: Iterable[Place]) -> list[tuple[int, Place]]:
         """The site of each place of this kind. Places of other kinds belong to other models."""
         return [(self.site_of(place), place) for place in places if place.kind == self.kind]
 
@@ -111,8 +111,8 @@ def pose(
         replace(sensor, both_directions=True) if two_way else sensor for sensor in (*kept, *fixed)
     )
     offers = tuple(
-        Offer(kind, prices(kind, sites, rules), allowed, _held(given, job, len(sites)))
-        for job, kind in zip(model.jobs, bought, strict=True)
+        Offer(kind, prices(kind, sites, rules), allowed, _held(given, role, len(sites)))
+        for role, kind in zip(model.roles, bought, strict=True)
     )
     return Problem(
         traffic,
@@ -139,7 +139,7 @@ def locate(
     """Sensors at these places, priced by the rules. One that is listed twice stands once."""
     price_lists: dict[str, FloatArray] = {}
     sensors = []
-    for site, place in sites.among(places):
+    for site, place in sites.located(places):
         kind = default if place.type is None else type_named(place.type, rules)
         if kind.name not in price_lists:
             price_lists[kind.name] = prices(kind, sites, rules)
@@ -160,19 +160,19 @@ def bought_types(model: Model, rules: Rules) -> tuple[SensorType, ...]:
     """The type bought for each of the model's jobs. Names may come in any order."""
     chosen = [type_named(name, rules) for name in rules.buy]
     bought = []
-    for job in model.jobs:
-        able = [kind for kind in rules.types if kind.can(job.ability)]
+    for role in model.roles:
+        able = [kind for kind in rules.types if kind.can(role.ability)]
         picks = [kind for kind in chosen if kind in able]
         if picks:
             chosen.remove(picks[0])
-        usual = [kind for kind in able if kind.name == job.default_type]
+        usual = [kind for kind in able if kind.name == role.default_type]
         if not able:
-            raise InputError(f"No sensor type can {ABILITY_WORDS[job.ability]}. Add one that can.")
+            raise InputError(f"No sensor type can {ABILITY_WORDS[role.ability]}. Add one that can.")
         bought.append((picks or usual or able)[0])
-    if chosen and any(chosen[0].can(job.ability) for job in model.jobs):
+    if chosen and any(chosen[0].can(role.ability) for role in model.roles):
         raise InputError(f"{model.name} has no use for {chosen[0].name} too. Choose fewer types.")
     if chosen:
-        ability = model.jobs[-1].ability
+        ability = model.roles[-1].ability
         able_names = listed(kind.name for kind in rules.types if kind.can(ability))
         raise InputError(
             f"A {chosen[0].name} cannot {ABILITY_WORDS[ability]}, which {model.name} needs. "
@@ -216,10 +216,10 @@ def _forbidden(sites: Sites, rules: Rules, existing: list[Sensor]) -> BoolArray:
     forbidden = np.zeros(len(sites), dtype=bool)
     for road_class in rules.forbidden_classes:
         forbidden |= sites.in_class(road_class)
-    held = {site: "fixed" for site, _ in sites.among(rules.fixed)}
+    held = {site: "fixed" for site, _ in sites.located(rules.fixed)}
     forbidden[list(held)] = False
     held |= {sensor.site: "holding an existing sensor" for sensor in existing}
-    for site, place in sites.among(rules.forbidden):
+    for site, place in sites.located(rules.forbidden):
         if site in held:
             raise InputError(
                 f"{place.label[0].upper()}{place.label[1:]} is both {held[site]} and forbidden. "
@@ -239,9 +239,9 @@ def _fixed(
 ) -> tuple[Layout, BoolArray]:
     must_equip = np.zeros(len(sites), dtype=bool)
     settled = []
-    for site, place in sites.among(rules.fixed):
+    for site, place in sites.located(rules.fixed):
         wanted = [type_named(place.type, rules)] if place.type else []
-        needs = wanted[0].abilities if wanted else (model.jobs[-1].ability,)
+        needs = wanted[0].abilities if wanted else (model.roles[-1].ability,)
         if any(s.site == site and all(map(s.type.can, needs)) for s in existing):
             continue
         if not allowed[site]:
@@ -257,7 +257,7 @@ def _fixed(
     return locate(settled, sites, rules, bought[0], "fixed"), must_equip
 
 
-def _held(given: Layout, job: Job, site_count: int) -> BoolArray:
+def _held(given: Layout, role: SensorRole, site_count: int) -> BoolArray:
     held = np.zeros(site_count, dtype=bool)
-    held[[sensor.site for sensor in given if sensor.type.can(job.ability)]] = True
+    held[[sensor.site for sensor in given if sensor.type.can(role.ability)]] = True
     return held

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from solvers.core.check import meets
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Model, Solver
 from solvers.core.problem import Problem
 from solvers.core.sensors import bought_in, cost_of
@@ -18,23 +18,27 @@ MOST_POINTS = 24
 
 
 def sweep_limit(
-    model: Model, solver: Solver, problem: Problem[Any], settings: Settings, report: Report
+    model: Model,
+    solver: Solver,
+    problem: Problem[Any],
+    control: SearchControl,
+    listener: SearchListener,
 ) -> Solution:
     """Solves the problem itself first, then under smaller limits, each from the last layout."""
-    whole = solver(problem, settings.share(0.3), report)
+    whole = solver(problem, control.share(0.3), listener)
     found: list[Solution] = []
     steps = _smaller_problems(problem, whole)
     for step, smaller in enumerate(steps):
-        if settings.expired:
+        if control.expired:
             break
-        report.stage("Drawing the trade-off", step / len(steps))
+        listener.stage("Drawing the trade-off", step / len(steps))
         start = found[-1].layout if found else None
-        share = replace(settings.share(1 / (len(steps) - step)), start=start, on_curve=True)
+        share = replace(control.share(1 / (len(steps) - step)), start=start, on_curve=True)
         try:
-            found.append(solver(smaller, share, Report()))
+            found.append(solver(smaller, share, SearchListener()))
         except (Infeasible, NoLayout):
             continue
-        report.front(_undominated(model, [*found, whole]))
+        listener.front(_undominated(model, [*found, whole]))
     best = whole
     for solution in found:
         if model.better(solution.objective, best.objective):

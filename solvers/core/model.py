@@ -6,16 +6,16 @@ from typing import Any, Literal
 
 from networks.arrays import FloatArray
 from networks.corridor.corridor import Corridor
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Parameters, Problem
 from solvers.core.sensors import Ability, Layout, SiteKind
 from solvers.core.solution import Score, Solution
 
-Solver = Callable[[Problem[Any], Settings, Report], Solution]
+Solver = Callable[[Problem[Any], SearchControl, SearchListener], Solution]
 
 
 @dataclass(frozen=True)
-class Job:
+class SensorRole:
     """What one kind of sensor must be able to do, and the type bought for it by default."""
 
     ability: Ability
@@ -30,7 +30,7 @@ class Model:
     source: str
     family: Literal["coverage", "estimation", "identification", "freeway", "readers"]
     needs: Literal["network", "routes", "corridor"]
-    jobs: tuple[Job, ...]
+    roles: tuple[SensorRole, ...]
     parameters: type[Parameters]
     solvers: Mapping[str, Solver]  # "auto" first
     sense: Literal["min", "max"]
@@ -38,7 +38,7 @@ class Model:
     score: Callable[[Problem[Any], Layout], Score]
     """Quick and deterministic. Takes any layout, even an empty or a failing one."""
 
-    explain: Callable[[Problem[Any], Layout, Settings], Score] | None = None
+    explain: Callable[[Problem[Any], Layout, SearchControl], Score] | None = None
     """The score with its slower parts, for the one layout that the planner looks at."""
 
     budgeted: bool = False

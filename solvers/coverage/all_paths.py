@@ -30,7 +30,7 @@ from solvers.algorithms.set_cover import (
 )
 from solvers.algorithms.set_cover.reduction import undominated_rows
 from solvers.algorithms.set_cover.solver import OnCover
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.problem import Problem
 from solvers.core.solution import LISTED_MOST, Infeasible, Item, Listing
 from solvers.coverage.isolating_cuts import isolating_cuts
@@ -39,7 +39,7 @@ from solvers.coverage.path_graph import PathGraph
 PATHS_AN_ORIGIN = 12  # added in one round, shortest first
 
 
-class Paths:
+class AllPaths:
     """Every path between the pairs, and the rows of those that have been needed so far."""
 
     def __init__(self, problem: Problem[Any]) -> None:
@@ -84,23 +84,23 @@ class Paths:
         need = np.append(rows.need, np.array(needs) - passes @ self.given).astype(np.int32)
         return replace(rows, matrix=matrix, need=need), chosen | self._rings(leaking, most)
 
-    def completed(self, rows: CoverRows, columns: IntArray, settings: Settings) -> IntArray:
+    def completed(self, rows: CoverRows, columns: IntArray, control: SearchControl) -> IntArray:
         """A cover of the listed routes, with greedy additions until no path is missed."""
         chosen = rows.instance.mask(columns)
         while True:
             more, ringed = self.missed(rows, chosen)
-            if more is rows or settings.expired:
+            if more is rows or control.expired:
                 return np.flatnonzero(ringed)
             rows, chosen = more, greedy_cover(more.instance, chosen)
 
-    def isolated(self, cost: FloatArray, settings: Settings) -> BoolArray:
+    def isolated(self, cost: FloatArray, control: SearchControl) -> BoolArray:
         """The sites of a good first guess, which need not cut every path."""
         link, site = self.sight.nonzero()
         dearest_first = np.argsort(-cost[site], kind="stable")
         watcher, price = np.zeros(len(cost), dtype=np.int64), np.full(len(cost), np.inf)
         watcher[link[dearest_first]] = site[dearest_first]
         price[link] = cost[watcher[link]]
-        cut = isolating_cuts(self.graph, self.pairs, price, self.given > 0, settings)
+        cut = isolating_cuts(self.graph, self.pairs, price, self.given > 0, control)
         return np.bincount(watcher[cut], minlength=len(cost)) > 0
 
     def _rings(self, pairs: list[int], depth: int) -> BoolArray:
@@ -132,10 +132,10 @@ class Paths:
 
 
 def cut_all_paths(
-    paths: Paths,
+    paths: AllPaths,
     rows: CoverRows,
     most: float,
-    settings: Settings,
+    control: SearchControl,
     *,
     start: IntArray,
     on_cover: OnCover,
@@ -154,7 +154,7 @@ def cut_all_paths(
             on_cover(best, rank[1])
 
     # Every round starts from these rows, so the implied ones are dropped once and for all.
-    keep = undominated_rows(rows.instance, settings.share(0.3))
+    keep = undominated_rows(rows.instance, control.share(0.3))
     rows = CoverRows(pattern_of(rows.matrix[keep]), cost, rows.need[keep], rows.items[keep])
 
     def mended(chosen: BoolArray) -> IntArray:
@@ -163,19 +163,19 @@ def cut_all_paths(
         while True:
             more, ringed = paths.missed(rows, chosen)
             offer(ringed)
-            if more is rows or settings.expired:
+            if more is rows or control.expired:
                 return np.flatnonzero(chosen)
             rows = more
             chosen = pruned(rows.instance, greedy_cover(rows.instance, chosen))
 
     if method != "greedy":
         guess = (
-            rows.instance.mask(start) if len(start) else paths.isolated(cost, settings.share(0.3))
+            rows.instance.mask(start) if len(start) else paths.isolated(cost, control.share(0.3))
         )
         start = mended(greedy_cover(rows.instance, guess))
     share, fewest = 0.1, 0.0
     while True:
-        step = settings.share(share)
+        step = control.share(share)
         try:
             cover = solve_capped(
                 rows.matrix, cost, most, step, need=rows.need, start=start, method=method
@@ -189,7 +189,7 @@ def cut_all_paths(
         start = mended(rows.instance.mask(cover.columns))
         proven = not best_rank[0] and bound >= best_rank[1] * (1 - 1e-9)
         settled = rows is known and not step.expired
-        if proven or settled or settings.expired or method == "greedy":
+        if proven or settled or control.expired or method == "greedy":
             break
         share = min(1.0, share * (4 if rows is known else 1.1))
     if best_rank[0]:

@@ -9,9 +9,9 @@ from scipy import sparse
 from networks.arrays import FloatArray, IntArray
 from solvers.algorithms.cover_rows import given_sight, layout_on, seen_from_new, start_sites
 from solvers.algorithms.set_cover import Method
-from solvers.algorithms.set_cover.max_coverage import Budgeted
-from solvers.algorithms.set_cover.max_coverage_solver import Capture, solve_budgeted
-from solvers.core.control import Report, Settings
+from solvers.algorithms.set_cover.max_coverage import MaxCoverage
+from solvers.algorithms.set_cover.max_coverage_solver import CoverageIncumbent, solve_budgeted
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Solver
 from solvers.core.problem import Problem
 from solvers.core.solution import Solution
@@ -23,8 +23,8 @@ NO_LIMIT = (
 
 
 def capture_solver(method: Method) -> Solver:
-    def solve(problem: Problem[Any], settings: Settings, report: Report) -> Solution:
-        report.stage("Looking for the links that see the most")
+    def solve(problem: Problem[Any], control: SearchControl, listener: SearchListener) -> Solution:
+        listener.stage("Looking for the links that see the most")
         passes, weight = _what_counts(problem)
         seen = (passes @ given_sight(problem)).sum(axis=1) > 0
         given = float(weight[seen].sum())
@@ -32,11 +32,11 @@ def capture_solver(method: Method) -> Solver:
         budget, most = _limits(problem)
 
         def tell(columns: IntArray, value: float) -> None:
-            report.layout(layout_on(problem, columns), given + value)
+            listener.layout(layout_on(problem, columns), given + value)
 
-        budgeted = Budgeted.of(rows, np.where(seen, 0.0, weight), cost, budget, most)
-        best = Capture(budgeted, tell, lambda bound: report.bound(given + bound))
-        solve_budgeted(best, settings, start_sites(problem, settings.start), method)
+        budgeted = MaxCoverage.of(rows, np.where(seen, 0.0, weight), cost, budget, most)
+        best = CoverageIncumbent(budgeted, tell, lambda bound: listener.bound(given + bound))
+        solve_budgeted(best, control, start_sites(problem, control.start), method)
         return Solution(
             layout_on(problem, best.columns),
             given + best.value,

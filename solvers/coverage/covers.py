@@ -8,13 +8,13 @@ import numpy as np
 from networks.arrays import IntArray
 from solvers.algorithms.cover_rows import CoverRows, Unit, cover_rows, layout_on, start_sites
 from solvers.algorithms.set_cover import Cover, Method, TooFew, solve_capped
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Solver
 from solvers.core.problem import Problem
 from solvers.core.refusals import budget_refusal, limit_refusal, over_budget
 from solvers.core.sensors import cost_of
 from solvers.core.solution import NoLayout, Solution
-from solvers.coverage.all_paths import Paths, cut_all_paths
+from solvers.coverage.all_paths import AllPaths, cut_all_paths
 from solvers.coverage.perturbation import perturbed_cover
 from solvers.coverage.ties import with_more_flow
 
@@ -23,64 +23,70 @@ TIES_SHARE = 0.05  # of the time, held back for choosing among equally cheap cov
 
 
 def cover_solver(unit: Unit, method: Method) -> Solver:
-    def solve(problem: Problem[Any], settings: Settings, report: Report) -> Solution:
-        report.stage(f"Listing the {unit} to cover")
+    def solve(problem: Problem[Any], control: SearchControl, listener: SearchListener) -> Solution:
+        listener.stage(f"Listing the {unit} to cover")
         rows = cover_rows(problem, unit)
-        report.stage("Looking for the cheapest layout")
+        listener.stage("Looking for the cheapest layout")
         # Every screen line sees all the flow, so only O/D covers have ties to break.
         has_ties = unit == "pairs" and method != "greedy"
-        share = settings.share(1 - TIES_SHARE) if has_ties else settings
+        share = control.share(1 - TIES_SHARE) if has_ties else control
         try:
-            cover = _cheapest(problem, rows, share, report, method)
+            cover = _cheapest(problem, rows, share, listener, method)
         except NoLayout:
-            if method in ("greedy", "search") and not settings.expired:
-                raise _missed_limit(problem, rows, settings) from None
+            if method in ("greedy", "search") and not control.expired:
+                raise _missed_limit(problem, rows, control) from None
             raise
         if has_ties:
-            report.stage("Choosing the layout that sees the most traffic")
-            cover = with_more_flow(problem, rows, cover, settings, exact=method != "search")
+            listener.stage("Choosing the layout that sees the most traffic")
+            cover = with_more_flow(problem, rows, cover, control, exact=method != "search")
         bound = None if method == "greedy" and cover.cost > 0 else cover.bound
         return _solution(problem, cover.columns, bound)
 
     return solve
 
 
-def perturbation(problem: Problem[Any], settings: Settings, report: Report) -> Solution:
+def perturbation(
+    problem: Problem[Any], control: SearchControl, listener: SearchListener
+) -> Solution:
     rows = cover_rows(problem, "routes")
-    paths = Paths(problem) if problem.params.all_paths else None
-    tell = _teller(problem, report)
+    paths = AllPaths(problem) if problem.params.all_paths else None
+    tell = _teller(problem, listener)
     columns = perturbed_cover(
         rows.instance,
         problem.params,
         problem.sensors_left,
-        settings,
-        report,
+        control,
+        listener,
         (lambda *_: None) if paths else tell,
     )
     if paths:
-        columns = paths.completed(rows, columns, settings)
+        columns = paths.completed(rows, columns, control)
     solution = _solution(problem, columns, None)
     if not problem.affords(solution.layout):
-        raise _missed_limit(problem, rows, settings)
+        raise _missed_limit(problem, rows, control)
     return solution
 
 
 def _cheapest(
-    problem: Problem[Any], rows: CoverRows, settings: Settings, report: Report, method: Method
+    problem: Problem[Any],
+    rows: CoverRows,
+    control: SearchControl,
+    listener: SearchListener,
+    method: Method,
 ) -> Cover:
     paid = cost_of(problem.given)
     keywords: dict[str, Any] = {
-        "start": start_sites(problem, settings.start),
-        "on_cover": _teller(problem, report),
-        "on_bound": lambda bound: report.bound(paid + bound),
+        "start": start_sites(problem, control.start),
+        "on_cover": _teller(problem, listener),
+        "on_bound": lambda bound: listener.bound(paid + bound),
         "method": method,
     }
     most = problem.sensors_left
     try:
         if getattr(problem.params, "all_paths", False):
-            cover = cut_all_paths(Paths(problem), rows, most, settings, **keywords)
+            cover = cut_all_paths(AllPaths(problem), rows, most, control, **keywords)
         else:
-            cover = solve_capped(rows.matrix, rows.cost, most, settings, need=rows.need, **keywords)
+            cover = solve_capped(rows.matrix, rows.cost, most, control, need=rows.need, **keywords)
     except TooFew as error:
         raise limit_refusal(
             problem, len(error.fewest.columns), error.fewest.bound, REMEDY
@@ -90,20 +96,20 @@ def _cheapest(
     return cover
 
 
-def _missed_limit(problem: Problem[Any], rows: CoverRows, settings: Settings) -> NoLayout:
+def _missed_limit(problem: Problem[Any], rows: CoverRows, control: SearchControl) -> NoLayout:
     """A heuristic that misses a limit proves nothing, so auto is asked. It may raise Infeasible."""
-    _cheapest(problem, rows, settings, Report(), "auto")
+    _cheapest(problem, rows, control, SearchListener(), "auto")
     return NoLayout(
         "This solver found no layout within the budget and the sensor limit, but there is one. "
         "Choose the auto solver."
     )
 
 
-def _teller(problem: Problem[Any], report: Report) -> Callable[[IntArray, float], None]:
+def _teller(problem: Problem[Any], listener: SearchListener) -> Callable[[IntArray, float], None]:
     def tell(columns: IntArray, _: float) -> None:
         layout = layout_on(problem, columns)
         if problem.affords(layout):
-            report.layout(layout, cost_of(layout))
+            listener.layout(layout, cost_of(layout))
 
     return tell
 

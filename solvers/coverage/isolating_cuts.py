@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.coverage.path_graph import PathGraph
 
 DEAREST = 1000  # flows are whole numbers, so prices are scaled to this
@@ -12,7 +12,7 @@ UNCUTTABLE = 10**7
 
 
 def isolating_cuts(
-    graph: PathGraph, pairs: IntArray, price: FloatArray, watched: BoolArray, settings: Settings
+    graph: PathGraph, pairs: IntArray, price: FloatArray, watched: BoolArray, control: SearchControl
 ) -> BoolArray:
     """Links that part each origin from its destinations, as far as time allows.
 
@@ -25,7 +25,7 @@ def isolating_cuts(
     capacity = np.where(known, scaled, UNCUTTABLE).astype(np.int32) * ~watched
     cut, source, sink = np.zeros(len(price), dtype=bool), graph.size, graph.size + 1
     for origin in np.unique(graph.demand.origin[pairs]).tolist():
-        if settings.expired:
+        if control.expired:
             break
         own = pairs[graph.demand.origin[pairs] == origin]
         starts, ends = graph.starts[origin], np.unique(graph.ends[graph.demand.destination[own]])

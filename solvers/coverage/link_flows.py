@@ -6,7 +6,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, IntArray
 from networks.errors import counted, listed
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Problem
 from solvers.core.refusals import budget_refusal, limit_refusal, over_budget
 from solvers.core.sensors import Layout, cost_of
@@ -16,7 +16,9 @@ from solvers.coverage.covers import REMEDY
 from solvers.coverage.scores import percent
 
 
-def spanning_forest(problem: Problem[Any], settings: Settings, report: Report) -> Solution:
+def spanning_forest(
+    problem: Problem[Any], control: SearchControl, listener: SearchListener
+) -> Solution:
     """Leaves the dearest forest uncounted. That gives the least cost and the fewest counters."""
     network, offer = problem.network, problem.offer
     counted_already = problem.watched(problem.given, "count")
@@ -35,7 +37,7 @@ def spanning_forest(problem: Problem[Any], settings: Settings, report: Report) -
     if over_budget(problem, cost):
         raise budget_refusal(problem, cost, cost, REMEDY)
     layout = problem.layout(sites)
-    report.layout(layout, cost_of(layout))
+    listener.layout(layout, cost_of(layout))
     return Solution(layout, cost_of(layout), cost_of(layout))
 
 

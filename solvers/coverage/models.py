@@ -1,7 +1,7 @@
 """The catalogue entries of the coverage models."""
 
 from solvers.algorithms.set_cover import Method, warm_up
-from solvers.core.model import Job, Model
+from solvers.core.model import Model, SensorRole
 from solvers.core.problem import Parameters
 from solvers.coverage import meta_raps
 from solvers.coverage.capture import capture_solver
@@ -10,7 +10,7 @@ from solvers.coverage.link_flows import score_link_flows, spanning_forest
 from solvers.coverage.parameters import CaptureParameters, CoverParameters, ScreenLineParameters
 from solvers.coverage.scores import score_flow_capture, score_od_cover, score_screen_line
 
-COUNTING = (Job("count", "counter"),)
+COUNTING = (SensorRole("count", "counter"),)
 METHODS: tuple[Method, ...] = ("auto", "exact", "search", "greedy")
 
 SCREEN_LINE = Model(
@@ -20,7 +20,7 @@ SCREEN_LINE = Model(
     source="Owais (2019); Owais, Moussa and Hussain (2019), section 3.3",
     family="coverage",
     needs="routes",
-    jobs=COUNTING,
+    roles=COUNTING,
     parameters=ScreenLineParameters,
     solvers={
         **{method: cover_solver("routes", method) for method in METHODS},
@@ -42,7 +42,7 @@ OD_COVER = Model(
     source="Owais, Moussa and Hussain (2019), rule 1",
     family="coverage",
     needs="routes",
-    jobs=COUNTING,
+    roles=COUNTING,
     parameters=CoverParameters,
     solvers={
         **{method: cover_solver("pairs", method) for method in METHODS},
@@ -63,7 +63,7 @@ FLOW_CAPTURE = Model(
     source="Owais, Moussa and Hussain (2019), rules 2 to 4",
     family="coverage",
     needs="routes",
-    jobs=COUNTING,
+    roles=COUNTING,
     parameters=CaptureParameters,
     solvers={method: capture_solver(method) for method in METHODS},
     sense="max",
@@ -80,7 +80,7 @@ LINK_FLOWS = Model(
     source="Flow conservation",
     family="coverage",
     needs="network",
-    jobs=COUNTING,
+    roles=COUNTING,
     parameters=Parameters,
     solvers={"auto": spanning_forest, "exact": spanning_forest},
     sense="min",

@@ -3,22 +3,22 @@
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray
-from solvers.algorithms.set_cover import Instance, greedy_cover
+from solvers.algorithms.set_cover import CoverInstance, greedy_cover
 from solvers.algorithms.set_cover.solver import OnCover
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.coverage.parameters import ScreenLineParameters
 
 
 def perturbed_cover(
-    instance: Instance,
+    instance: CoverInstance,
     params: ScreenLineParameters,
     most: float,
-    settings: Settings,
-    report: Report,
+    control: SearchControl,
+    listener: SearchListener,
     on_cover: OnCover,
 ) -> IntArray:
     """The cheapest cover built, among those of at most `most` links if there are any."""
-    rng = np.random.default_rng(settings.seed % 2**63)
+    rng = np.random.default_rng(control.seed % 2**63)
 
     def choose(merit: FloatArray) -> int:
         useful = np.flatnonzero(merit > 0)
@@ -32,9 +32,9 @@ def perturbed_cover(
     best = elite = np.zeros(0, dtype=np.int64)
     best_rank = (True, np.inf)
     for iteration in range(params.iterations):
-        if iteration and settings.expired:
+        if iteration and control.expired:
             break
-        report.stage("Building layouts", iteration / params.iterations)
+        listener.stage("Building layouts", iteration / params.iterations)
         columns = np.flatnonzero(greedy_cover(instance, instance.mask(elite), choose))
         rank = (len(columns) > most, float(instance.cost[columns].sum()))
         if rank < best_rank:

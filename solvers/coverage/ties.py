@@ -8,8 +8,8 @@ from scipy import sparse
 from networks.arrays import BoolArray, FloatArray
 from solvers.algorithms.cover_rows import CoverRows, given_sight, seen_from_new
 from solvers.algorithms.milp import Program, solve_program
-from solvers.algorithms.set_cover import Cover, Instance, pruned
-from solvers.core.control import Settings
+from solvers.algorithms.set_cover import Cover, CoverInstance, pruned
+from solvers.core.control import SearchControl
 from solvers.core.problem import Problem
 
 LARGEST_EXACT = 5_000  # entries of routes by links
@@ -17,24 +17,28 @@ MOST_NODES = 200  # a limit that, unlike time, gives the same layout on every ma
 
 
 def with_more_flow(
-    problem: Problem[Any], rows: CoverRows, cover: Cover, settings: Settings, *, exact: bool
+    problem: Problem[Any], rows: CoverRows, cover: Cover, control: SearchControl, *, exact: bool
 ) -> Cover:
     """Moves one sensor at a time; with `exact`, a small case then goes to HiGHS."""
-    if settings.expired:
+    if control.expired:
         return cover
     routes, instance = problem.routes, rows.instance
     unseen = (routes.incidence @ given_sight(problem)).sum(axis=1) == 0
     volume = np.where(unseen, routes.volume, 0.0)
     seen_from = seen_from_new(problem, routes.incidence)
-    sight = Instance(seen_from, rows.cost, np.ones(len(routes), dtype=np.int32))
-    chosen = _moved(instance, sight, volume, instance.mask(cover.columns), settings)
+    sight = CoverInstance(seen_from, rows.cost, np.ones(len(routes), dtype=np.int32))
+    chosen = _moved(instance, sight, volume, instance.mask(cover.columns), control)
     if exact and cover.proven and sight.size <= LARGEST_EXACT:
-        chosen = _best_tie(instance, sight, volume, chosen, problem.sensors_left, settings)
+        chosen = _best_tie(instance, sight, volume, chosen, problem.sensors_left, control)
     return Cover(np.flatnonzero(chosen), float(rows.cost[chosen].sum()), cover.bound)
 
 
 def _moved(
-    instance: Instance, sight: Instance, volume: FloatArray, chosen: BoolArray, settings: Settings
+    instance: CoverInstance,
+    sight: CoverInstance,
+    volume: FloatArray,
+    chosen: BoolArray,
+    control: SearchControl,
 ) -> BoolArray:
     count, sightings = instance.counts(chosen), sight.counts(chosen)
     least_gain = 1e-9 * float(volume.sum())
@@ -62,7 +66,7 @@ def _moved(
     while moving:
         moving = False
         for column in np.flatnonzero(chosen & movable).tolist():
-            if settings.expired:
+            if control.expired:
                 return chosen
             if others := substitutes(column):
                 change(column, -1)
@@ -74,12 +78,12 @@ def _moved(
 
 
 def _best_tie(
-    instance: Instance,
-    sight: Instance,
+    instance: CoverInstance,
+    sight: CoverInstance,
     volume: FloatArray,
     chosen: BoolArray,
     most: float,
-    settings: Settings,
+    control: SearchControl,
 ) -> BoolArray:
     """The links come first among the variables, then whether each route is seen."""
     width, routes, cost = instance.width, sight.height, float(instance.cost[chosen].sum())
@@ -96,7 +100,7 @@ def _best_tie(
         maximise=True,
     )
     start = np.append(chosen, sight.counts(chosen) > 0).astype(np.float64)
-    outcome = solve_program(program, settings, start=start, options={"mip_max_nodes": MOST_NODES})
+    outcome = solve_program(program, control, start=start, options={"mip_max_nodes": MOST_NODES})
     if outcome.x is None:
         return chosen
     found = outcome.x[:width] > 0.5
@@ -106,4 +110,4 @@ def _best_tie(
         return chosen
     seen = sight.counts(found) > 0
     both = sparse.vstack([instance.rows, sight.rows])
-    return pruned(Instance.of(both, instance.cost, np.append(instance.need, seen)), found)
+    return pruned(CoverInstance.of(both, instance.cost, np.append(instance.need, seen)), found)

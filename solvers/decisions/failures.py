@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Model
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout, Sensor
@@ -36,18 +36,18 @@ def failure_ranking(
     model: Model,
     problem: Problem[Any],
     layout: Layout,
-    settings: Settings | None = None,
-    report: Report | None = None,
+    control: SearchControl | None = None,
+    listener: SearchListener | None = None,
 ) -> FailureRanking:
     """Existing sensors fail too. Equal losses are ranked by the objective, unless that is cost."""
-    settings, report = settings or Settings(), report or Report()
+    control, listener = control or SearchControl(), listener or SearchListener()
     subsets = Subsets(model, problem, layout)
     whole = subsets.score(subsets.whole)
     failures = []
     for at, sensor in enumerate(layout):
-        if settings.expired:
+        if control.expired:
             break
-        report.stage("Failing each sensor in turn", at / len(layout))
+        listener.stage("Failing each sensor in turn", at / len(layout))
         left = subsets.score(subsets.whole ^ 1 << at)
         lost = round(float(whole.served - left.served), 12)
         failures.append(

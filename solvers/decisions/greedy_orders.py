@@ -3,7 +3,7 @@
 import math
 from heapq import heappop, heappush
 
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.decisions.subsets import Subsets
 
 MOST_FOR_FULL = 40  # sensors; above it, only the likeliest are scored again at each step
@@ -17,7 +17,7 @@ def worth(subsets: Subsets, part: int, sensor: int) -> float:
 
 
 def greedy_order(
-    subsets: Subsets, settings: Settings, report: Report, *, backwards: bool
+    subsets: Subsets, control: SearchControl, listener: SearchListener, *, backwards: bool
 ) -> list[int]:
     """Forwards adds the best sensor next; backwards takes the least missed one away.
 
@@ -29,11 +29,11 @@ def greedy_order(
     part, sign = (subsets.whole, 1) if backwards else (0, -1)
     order: list[int] = []
     queue = [(-math.inf, sensor) for sensor in range(count)]  # by last known worth, best first
-    while queue and not settings.expired:
+    while queue and not control.expired:
         everyone = count <= MOST_FOR_FULL or not order
         scored: list[tuple[float, int]] = []
-        while queue and not settings.expired:
-            report.stage(stage, len(order) / count)
+        while queue and not control.expired:
+            listener.stage(stage, len(order) / count)
             _, sensor = heappop(queue)
             heappush(scored, (sign * worth(subsets, part, sensor), sensor))
             # Worth mostly falls as sensors are added, so one that leads on fresh figures has won.

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from networks.errors import InputError
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Model
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout
@@ -51,20 +51,20 @@ def phases(
     problem: Problem[Any],
     layout: Layout,
     budgets: Sequence[float],
-    settings: Settings | None = None,
-    report: Report | None = None,
+    control: SearchControl | None = None,
+    listener: SearchListener | None = None,
 ) -> Phasing:
     """Maximises the mean of `served` over the years. Unspent money is carried over.
 
     Existing sensors stand from the start. Fixed ones are paid for, and wait their turn.
     """
     _check(budgets)
-    settings, report = settings or Settings(), report or Report()
+    control, listener = control or SearchControl(), listener or SearchListener()
     existing = tuple(sensor for sensor in layout if sensor.status == "existing")
     wanted = tuple(sensor for sensor in layout if sensor.status != "existing")
     subsets = Subsets(model, problem, wanted, existing)
     funds = list(accumulate(map(float, budgets)))
-    order, schedule, optimal, cut_short = _planned(subsets, funds, settings, report)
+    order, schedule, optimal, cut_short = _planned(subsets, funds, control, listener)
 
     rank = {sensor: place for place, sensor in enumerate(order)}
 
@@ -90,27 +90,27 @@ def phases(
 
 
 def _planned(
-    subsets: Subsets, funds: list[float], settings: Settings, report: Report
+    subsets: Subsets, funds: list[float], control: SearchControl, listener: SearchListener
 ) -> tuple[list[int], schedules.Schedule, bool, bool]:
     """An order of usefulness, the schedule, whether it is proven best, and whether time ran out."""
     orders, cut_short = [], False
     for backwards in (False, True):
-        step = settings.share(0.6)
-        orders.append(greedy_order(subsets, step, report, backwards=backwards))
+        step = control.share(0.6)
+        orders.append(greedy_order(subsets, step, listener, backwards=backwards))
         cut_short |= step.expired
         if schedules.affords(funds[0], subsets.cost(subsets.whole)):
             return orders[0], [subsets.whole] * len(funds), True, cut_short
 
     plans = [(order, schedules.schedule_of(subsets, order, funds)) for order in orders]
     order, schedule = max(plans, key=lambda plan: schedules.total_served(subsets, plan[1]))
-    schedule = schedules.improved(subsets, schedule, funds, settings, report)
+    schedule = schedules.improved(subsets, schedule, funds, control, listener)
     optimal = all(subsets.served(part) >= 1 for part in schedule)
     if not optimal and len(subsets.sensors) <= MOST_FOR_EXACT:
-        best = schedules.best_schedule(subsets, funds, settings, report)
+        best = schedules.best_schedule(subsets, funds, control, listener)
         if best is not None:
             schedule, optimal = best, True
-    schedule = schedules.topped_up(subsets, schedule, funds, settings)
-    return order, schedule, optimal, cut_short or settings.expired
+    schedule = schedules.topped_up(subsets, schedule, funds, control)
+    return order, schedule, optimal, cut_short or control.expired
 
 
 def _check(budgets: Sequence[float]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from networks.errors import InputError
 from networks.progress import Stopped
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Model
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout
@@ -47,49 +47,53 @@ def expected_served(
     problem: Problem[Any],
     layout: Layout,
     rate: float,
-    settings: Settings | None = None,
-    report: Report | None = None,
+    control: SearchControl | None = None,
+    listener: SearchListener | None = None,
 ) -> ExpectedServed:
     """Sensors fail independently. Raises Stopped if stopped before there is an estimate."""
     if not 0 <= rate <= 1:
         raise InputError(f"The failure rate cannot be {rate:g}. Give one from 0 to 1, such as 0.1.")
-    settings, report = settings or Settings(), report or Report()
+    control, listener = control or SearchControl(), listener or SearchListener()
     subsets = Subsets(model, problem, layout)
     served = subsets.served(subsets.whole)
     if rate in (0, 1) or not layout:
         return ExpectedServed(rate, served, subsets.served(0) if rate else served)
     if len(layout) <= MOST_FOR_EXACT:
-        expected = _enumerated(subsets, rate, settings.share(0.8), report)
+        expected = _enumerated(subsets, rate, control.share(0.8), listener)
         if expected is not None:
             return ExpectedServed(rate, served, expected)
-    return _sampled(subsets, rate, settings, report)
+    return _sampled(subsets, rate, control, listener)
 
 
-def _enumerated(subsets: Subsets, rate: float, settings: Settings, report: Report) -> float | None:
+def _enumerated(
+    subsets: Subsets, rate: float, control: SearchControl, listener: SearchListener
+) -> float | None:
     expected = 0.0
     for part in range(subsets.whole + 1):
-        if settings.expired:
+        if control.expired:
             return None
-        report.stage(STAGE, part / subsets.whole)
+        listener.stage(STAGE, part / subsets.whole)
         working = part.bit_count()
         chance = (1 - rate) ** working * rate ** (len(subsets.sensors) - working)
         expected += chance * subsets.served(part)
     return expected
 
 
-def _sampled(subsets: Subsets, rate: float, settings: Settings, report: Report) -> ExpectedServed:
+def _sampled(
+    subsets: Subsets, rate: float, control: SearchControl, listener: SearchListener
+) -> ExpectedServed:
     """Only days with a failure are drawn, so a low rate does not waste samples on the others."""
     count, served = len(subsets.sensors), subsets.served(subsets.whole)
     any_fails = -math.expm1(count * math.log1p(-rate))
     first_to_fail = (1 - rate) ** np.arange(count)
     first_to_fail /= first_to_fail.sum()
-    random = np.random.default_rng(abs(settings.seed))
+    random = np.random.default_rng(abs(control.seed))
     losses: list[float] = []
     error = math.inf
     while len(losses) < (MOST_SAMPLES if error > ENOUGH else USUAL_SAMPLES):
-        if settings.expired and len(losses) >= FEWEST_SAMPLES:
+        if control.expired and len(losses) >= FEWEST_SAMPLES:
             break
-        if settings.stop.is_set():
+        if control.stop.is_set():
             raise Stopped
         first = int(random.choice(count, p=first_to_fail))
         later = first + 1 + np.flatnonzero(random.random(count - first - 1) < rate)
@@ -97,6 +101,6 @@ def _sampled(subsets: Subsets, rate: float, settings: Settings, report: Report) 
         if len(losses) >= FEWEST_SAMPLES:
             error = any_fails * float(np.std(losses, ddof=1)) / math.sqrt(len(losses))
             needed = np.clip(len(losses) * (error / ENOUGH) ** 2, USUAL_SAMPLES, MOST_SAMPLES)
-            report.stage(STAGE, min(1.0, len(losses) / float(needed)))
+            listener.stage(STAGE, min(1.0, len(losses) / float(needed)))
     expected = served - any_fails * float(np.mean(losses))
     return ExpectedServed(rate, served, expected, error, len(losses))

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.decisions.greedy_orders import worth
 from solvers.decisions.subsets import Subsets, members
 
@@ -34,38 +34,42 @@ def schedule_of(subsets: Subsets, order: Sequence[int], funds: Sequence[float]) 
 
 
 def improved(
-    subsets: Subsets, schedule: Schedule, funds: Sequence[float], settings: Settings, report: Report
+    subsets: Subsets,
+    schedule: Schedule,
+    funds: Sequence[float],
+    control: SearchControl,
+    listener: SearchListener,
 ) -> Schedule:
     """Exchanges sensors between each year and the next, until that gains nothing."""
     parts = [0, *schedule, subsets.whole]
     for _ in range(MOST_ROUNDS):
         before = list(parts)
         for year, money in enumerate(funds, start=1):
-            report.stage("Exchanging sensors between years", (year - 1) / len(funds))
+            listener.stage("Exchanging sensors between years", (year - 1) / len(funds))
             if parts[year] != subsets.whole:
                 earlier, part, later = parts[year - 1 : year + 2]
-                parts[year] = _exchanged(subsets, earlier, part, later, money, settings)
+                parts[year] = _exchanged(subsets, earlier, part, later, money, control)
         if parts == before:
             break
     return parts[1:-1]
 
 
 def topped_up(
-    subsets: Subsets, schedule: Schedule, funds: Sequence[float], settings: Settings
+    subsets: Subsets, schedule: Schedule, funds: Sequence[float], control: SearchControl
 ) -> Schedule:
     """Brings forward each sensor that money allows and that does no harm, gain or no gain."""
     parts = [*schedule, subsets.whole]
     for year in reversed(range(len(funds))):
         for sensor in members(parts[year + 1] & ~parts[year]):
             more = parts[year] | 1 << sensor
-            payable = affords(funds[year], subsets.cost(more)) and not settings.expired
+            payable = affords(funds[year], subsets.cost(more)) and not control.expired
             if payable and subsets.served(more) >= subsets.served(parts[year]):
                 parts[year] = more
     return parts[:-1]
 
 
 def best_schedule(
-    subsets: Subsets, funds: Sequence[float], settings: Settings, report: Report
+    subsets: Subsets, funds: Sequence[float], control: SearchControl, listener: SearchListener
 ) -> Schedule | None:
     """The proven best, by dynamic programming over all subsets; None if time runs out."""
     parts = np.arange(subsets.whole + 1)
@@ -76,9 +80,9 @@ def best_schedule(
         possible = [p for p, cost in enumerate(costs.tolist()) if affords(money, cost)]
         total = np.full(len(parts), -np.inf)
         for part in [subsets.whole] if subsets.whole in possible else possible:
-            if settings.expired:
+            if control.expired:
                 return None
-            report.stage("Trying every order", (year + part / len(parts)) / len(funds))
+            listener.stage("Trying every order", (year + part / len(parts)) / len(funds))
             total[part] = best_within[part] + subsets.served(part)
         best_within, which_within = total, parts.copy()
         for sensor in range(len(subsets.sensors)):
@@ -104,19 +108,19 @@ def _filled(subsets: Subsets, part: int, order: Iterable[int], money: float) -> 
 
 
 def _exchanged(
-    subsets: Subsets, earlier: int, part: int, later: int, money: float, settings: Settings
+    subsets: Subsets, earlier: int, part: int, later: int, money: float, control: SearchControl
 ) -> int:
     """A part that serves no less, holds `earlier`, and lies within `later`."""
     worths = {}
     for sensor in members(later & ~earlier):
-        if settings.expired:
+        if control.expired:
             return part
         worths[sensor] = worth(subsets, part, sensor)
     ranked = sorted(worths, key=lambda sensor: -worths[sensor])
     for comer in [sensor for sensor in ranked if not part >> sensor & 1][:TRIED_A_SIDE]:
         weakest = [sensor for sensor in reversed(ranked) if part >> sensor & 1 and sensor != comer]
         for leaver in [*weakest[:TRIED_A_SIDE], None]:
-            if settings.expired:
+            if control.expired:
                 return part
             trial = part | 1 << comer
             for sensor in weakest if leaver is None else [leaver, *weakest]:

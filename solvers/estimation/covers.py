@@ -7,23 +7,29 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray
 from solvers.algorithms.cover_rows import cover_rows
-from solvers.algorithms.meta_raps import covers, paths_of
-from solvers.algorithms.set_cover import Instance, TooFew, greedy_cover, solve_capped, solve_cover
-from solvers.core.control import Settings
+from solvers.algorithms.meta_raps import covering_matrix, covers
+from solvers.algorithms.set_cover import (
+    CoverInstance,
+    TooFew,
+    greedy_cover,
+    solve_capped,
+    solve_cover,
+)
+from solvers.core.control import SearchControl
 from solvers.core.problem import Problem
 from solvers.core.refusals import budget_refusal, limit_refusal, over_budget
 from solvers.core.solution import Infeasible
 from solvers.estimation.loads import Loads
 from solvers.estimation.parameters import EstimationParameters
 from solvers.estimation.polytope import largest_ratios
-from solvers.estimation.space import Space
+from solvers.estimation.space import CandidateLinks
 
 TIGHTER = 0.7  # each capped cover allows this share of the last one's worst pair
 CAPS_MOST = 14
 REMEDY = "allow uncounted pairs and judge by uncertainty (--allow-uncounted --criterion variance)"
 
 
-def check_countable(problem: Problem[EstimationParameters], space: Space) -> None:
+def check_countable(problem: Problem[EstimationParameters], space: CandidateLinks) -> None:
     if space.must_cover and not space.covers(np.ones(len(space.links), dtype=bool)):
         cover_rows(problem, "pairs")  # names the pairs, and the rule that blocks them
         raise Infeasible(
@@ -33,14 +39,14 @@ def check_countable(problem: Problem[EstimationParameters], space: Space) -> Non
 
 
 def cheapest_cover(
-    problem: Problem[EstimationParameters], space: Space, settings: Settings
+    problem: Problem[EstimationParameters], space: CandidateLinks, control: SearchControl
 ) -> BoolArray:
     """Within the limits. Otherwise raises Infeasible, with what that cover takes, or NoLayout."""
     if not space.must_cover:
         return space.held
     rows = space.passes.T.tocsr()[np.flatnonzero(space.times_counted(space.held) == 0)]
     try:
-        cover = solve_capped(rows, space.cost, space.most, settings)
+        cover = solve_capped(rows, space.cost, space.most, control)
     except TooFew as error:
         refusal = limit_refusal(problem, len(error.fewest.columns), error.fewest.bound, REMEDY)
     else:
@@ -51,15 +57,15 @@ def cheapest_cover(
     raise refusal
 
 
-def completed(space: Space, chosen: BoolArray) -> BoolArray:
+def completed(space: CandidateLinks, chosen: BoolArray) -> BoolArray:
     """An earlier layout, made a cover."""
     if space.covers(chosen):
         return chosen
-    return greedy_cover(Instance.of(space.passes.T, space.cost), chosen)
+    return greedy_cover(CoverInstance.of(space.passes.T, space.cost), chosen)
 
 
 def capped_covers(
-    space: Space, weights: FloatArray, start: BoolArray, settings: Settings
+    space: CandidateLinks, weights: FloatArray, start: BoolArray, control: SearchControl
 ) -> Iterator[BoolArray]:
     """The cheapest covers in which no pair's own error can exceed a cap, for falling caps.
 
@@ -73,17 +79,20 @@ def capped_covers(
     for _ in range(CAPS_MOST):
         errors = scale * largest_ratios(space.share[np.flatnonzero(chosen)])
         cap = TIGHTER * errors.max()
-        if settings.expired or cap < least.max() or not space.within(chosen, space.budget):
+        if control.expired or cap < least.max() or not space.within(chosen, space.budget):
             return
         rows = sparse.csr_array((error <= cap, by_pair.coords), shape=by_pair.shape)
         rows = rows[np.flatnonzero(~(rows @ space.held))]
-        cover = solve_cover(rows, space.cost, settings.share(0.4), start=np.flatnonzero(chosen))
+        cover = solve_cover(rows, space.cost, control.share(0.4), start=np.flatnonzero(chosen))
         chosen = space.mask(space.links[cover.columns])
         yield chosen
 
 
 def meta_raps_covers(
-    problem: Problem[EstimationParameters], loads: Loads, space: Space, settings: Settings
+    problem: Problem[EstimationParameters],
+    loads: Loads,
+    space: CandidateLinks,
+    control: SearchControl,
 ) -> Iterator[BoolArray]:
     routes = problem.routes
     countable = space.times_counted(np.ones(len(space.links), dtype=bool)) > 0
@@ -94,5 +103,5 @@ def meta_raps_covers(
         (np.ones(len(sites), dtype=bool), (sites, sites)), shape=(problem.site_count,) * 2
     )
     row, need = np.searchsorted(pairs, routes.pair[used]), np.ones(len(pairs), dtype=np.int64)
-    for links in covers(paths_of(problem, used, row, need, sight), problem.params, settings):
+    for links in covers(covering_matrix(problem, used, row, need, sight), problem.params, control):
         yield completed(space, space.mask(links))

@@ -5,14 +5,14 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Problem
 from solvers.core.sensors import cost_of
 from solvers.core.solution import Point
 from solvers.estimation.archive import BETTER, Archive, Entry, knee_of, thinned
 from solvers.estimation.parameters import EstimationParameters
 from solvers.estimation.scores import score
-from solvers.estimation.space import Space
+from solvers.estimation.space import CandidateLinks
 
 SLICE_SECONDS = 0.15  # of scoring for one report
 WORK_A_REPORT = 4  # the search gets this many times as long before the next
@@ -20,9 +20,13 @@ WORK_A_REPORT = 4  # the search gets this many times as long before the next
 
 class Curve:
     def __init__(
-        self, problem: Problem[EstimationParameters], space: Space, most: int, report: Report
+        self,
+        problem: Problem[EstimationParameters],
+        space: CandidateLinks,
+        most: int,
+        listener: SearchListener,
     ) -> None:
-        self._problem, self._space, self._most, self._report = problem, space, most, report
+        self._problem, self._space, self._most, self._listener = problem, space, most, listener
         self._scored: dict[bytes, Point] = {}
         self._next_report, self._told = 0.0, math.nan
         self._slowest = 0.0
@@ -40,40 +44,40 @@ class Curve:
                 break
         if len(self._scored) > known:
             front = _with_knee(_undominated(self._scored.values()))
-            self._report.front(front)
+            self._listener.front(front)
             if (objective := objective_of(best := self.returned(front))) != self._told:
-                self._report.layout(best.layout, objective)
+                self._listener.layout(best.layout, objective)
                 self._told = objective
         now = time.monotonic()
         self._next_report = now + WORK_A_REPORT * max(now - began, SLICE_SECONDS / 2)
 
-    def front(self, archive: Archive, settings: Settings) -> list[Point]:
+    def front(self, archive: Archive, control: SearchControl) -> list[Point]:
         """If time runs out, the layouts that were scored on the way fill the gaps."""
         entries = thinned(archive.entries, self._most)
-        points = self.points(self._by_urgency(entries), settings)
+        points = self.points(self._by_urgency(entries), control)
         self.complete = len(points) == len(entries)
         return _with_knee(_undominated(points if self.complete else self._all))
 
     def dominated(
-        self, archive: Archive, front: Sequence[Point], most: int, settings: Settings
+        self, archive: Archive, front: Sequence[Point], most: int, control: SearchControl
     ) -> list[Point]:
         """Some of the layouts that the search has beaten."""
         beaten = sorted(archive.displaced, key=lambda entry: (entry.price, entry.value))
-        if most and beaten and not settings.expired:
-            self.points(thinned(beaten, most), settings)
+        if most and beaten and not control.expired:
+            self.points(thinned(beaten, most), control)
         return [
             replace(point, series="dominated")
             for point in self._all
             if any(_dominates(other, point) for other in front)
         ][-self._most :]
 
-    def points(self, entries: Sequence[Entry], settings: Settings) -> list[Point]:
+    def points(self, entries: Sequence[Entry], control: SearchControl) -> list[Point]:
         """The first, and as many more as there is time for."""
         points: list[Point] = []
         for done, entry in enumerate(entries):
             known = entry.chosen.tobytes() in self._scored
-            if known or not points or settings.seconds_left > self._slowest:
-                self._report.stage("Bounding each layout's error", done / len(entries))
+            if known or not points or control.seconds_left > self._slowest:
+                self._listener.stage("Bounding each layout's error", done / len(entries))
                 points.append(self._point(entry))
         return points
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from networks.arrays import FloatArray
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.estimation.mpre import Interval, WorstCase, error_of
 
 WANTED_GAP = 0.02
@@ -33,22 +33,27 @@ def tighten(
     case: WorstCase,
     weights: FloatArray,
     known: Interval,
-    settings: Settings,
+    control: SearchControl,
     gap: float = WANTED_GAP,
 ) -> Interval:
     """Stops once the lower bound is within `gap` of the upper, or at the deadline."""
-    if not case.solvable or known.upper <= known.lower * (1 + gap) or settings.expired:
+    if not case.solvable or known.upper <= known.lower * (1 + gap) or control.expired:
         return known
-    return _Tightening(case, weights, known, settings, gap).run()
+    return _Tightening(case, weights, known, control, gap).run()
 
 
 class _Tightening:
     def __init__(
-        self, case: WorstCase, weights: FloatArray, known: Interval, settings: Settings, gap: float
+        self,
+        case: WorstCase,
+        weights: FloatArray,
+        known: Interval,
+        control: SearchControl,
+        gap: float,
     ) -> None:
         assert case.polytope is not None and known.ratios is not None
         self.case, self.polytope, self.weights = case, case.polytope, weights
-        self.known, self.settings, self.gap = known, settings, gap
+        self.known, self.control, self.gap = known, control, gap
         self.worst, self.lower = known.ratios, error_of(known.ratios, weights)
         entries = case.polytope.rows.tocoo()
         self.row, self.column, self.share = entries.row, entries.col, entries.data
@@ -59,13 +64,13 @@ class _Tightening:
         return (self.lower * (1 + self.gap * 0.999)) ** 2 + 1e-14
 
     def run(self) -> Interval:
-        self.polytope.clock = self.settings
-        self._restart(self.settings.share(0.15))
+        self.polytope.clock = self.control
+        self._restart(self.control.share(0.15))
         ceiling = self.case.ceiling
         root = self._narrowed(Box(np.zeros(len(ceiling)), ceiling.copy(), self.known.upper**2))
         order = itertools.count()
         waiting = [(-root.bound, next(order), root)]
-        while waiting and -waiting[0][0] > self.cutoff and not self.settings.expired:
+        while waiting and -waiting[0][0] > self.cutoff and not self.control.expired:
             if len(waiting) * 2 * len(ceiling) > STORED_MOST:
                 break
             for half in self._halves(heapq.heappop(waiting)[2]):
@@ -75,10 +80,10 @@ class _Tightening:
         upper = min(math.sqrt(squared), self.known.upper)
         return Interval(min(self.lower, upper), upper, self.worst)
 
-    def _restart(self, settings: Settings) -> None:
+    def _restart(self, control: SearchControl) -> None:
         random = np.random.default_rng(1)
         for _ in range(30):
-            if settings.expired:
+            if control.expired:
                 break
             start = self.case.random_vertex(self.weights, random)
             self._offer(self.case.climb(self.weights, start, 4))
@@ -89,11 +94,11 @@ class _Tightening:
 
     def _narrowed(self, box: Box) -> Box:
         """Finds by LP how large each pair can really be, the weightiest pairs first."""
-        settings = self.settings.share(0.6)
+        control = self.control.share(0.6)
         low, high = box.low, box.high
         reached = self.worst.copy()
         for pair in np.argsort(-self.weights * high**2, kind="stable"):
-            if settings.expired:
+            if control.expired:
                 break
             if reached[pair] >= high[pair] * 0.999:
                 continue

@@ -9,7 +9,7 @@ from networks.arrays import FloatArray
 from networks.errors import InputError
 from solvers.algorithms.meta_raps import missed_limits
 from solvers.core.check import meets
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Problem
 from solvers.core.solution import Point, Solution
 from solvers.estimation.archive import Archive, thinned
@@ -27,7 +27,7 @@ from solvers.estimation.mpre import WorstCase
 from solvers.estimation.mpre_judge import MpreJudge
 from solvers.estimation.parameters import EstimationParameters
 from solvers.estimation.search import FrontSearch, Judge, is_small
-from solvers.estimation.space import Space, without_twins
+from solvers.estimation.space import CandidateLinks, without_twins
 from solvers.estimation.threads import one_blas_thread
 from solvers.estimation.variance_judge import VarianceJudge
 
@@ -39,60 +39,64 @@ CUT_SHORT = "Time ran out before the whole curve was drawn. A longer time limit 
 
 
 @one_blas_thread()
-def search(problem: Problem[EstimationParameters], settings: Settings, report: Report) -> Solution:
+def search(
+    problem: Problem[EstimationParameters], control: SearchControl, listener: SearchListener
+) -> Solution:
     loads, space = _prepared(problem, twins=problem.params.criterion == "variance")
     small = is_small(space)
     most = POINTS_SMALL if small else POINTS_LARGE
-    curve = Curve(problem, space, most, report)
+    curve = Curve(problem, space, most, listener)
 
-    report.stage("Finding the cheapest layout that counts every O/D pair")
-    starts = [cheapest_cover(problem, space, settings.share(0.25))]
+    listener.stage("Finding the cheapest layout that counts every O/D pair")
+    starts = [cheapest_cover(problem, space, control.share(0.25))]
     _check_size(problem, loads, int(starts[0].sum()))
-    if settings.start:
-        starts.append(completed(space, space.mask(np.array([s.site for s in settings.start]))))
+    if control.start:
+        starts.append(completed(space, space.mask(np.array([s.site for s in control.start]))))
     if problem.params.needs_cover and not small:
-        starts += capped_covers(space, _weights(problem, loads), starts[0], settings.share(0.2))
-    rivals = _rivals(problem, settings.share(0.2), report) if problem.params.compare else []
+        starts += capped_covers(space, _weights(problem, loads), starts[0], control.share(0.2))
+    rivals = _rivals(problem, control.share(0.2), listener) if problem.params.compare else []
 
     # The rest of the time is for scoring the front, and for tightening the layout returned.
-    searching, began = settings.share(0.8 if small else 0.55), time.monotonic()
+    searching, began = control.share(0.8 if small else 0.55), time.monotonic()
 
     def go_on(archive: Archive) -> bool:
         curve.show(archive)
         spent = time.monotonic() - began
-        report.stage("Drawing the trade-off", spent / (spent + searching.seconds_left + 1e-9))
+        listener.stage("Drawing the trade-off", spent / (spent + searching.seconds_left + 1e-9))
         return not searching.expired
 
     judge = _judge(problem, loads, space, searching)
-    finder = FrontSearch(space, judge, settings.seed, most, go_on)
+    finder = FrontSearch(space, judge, control.seed, most, go_on)
     archive = finder.run(starts)
-    front = curve.front(archive, settings.share(0.9))
-    beaten = curve.dominated(archive, front, DOMINATED_SMALL if small else 0, settings.share(0.3))
+    front = curve.front(archive, control.share(0.9))
+    beaten = curve.dominated(archive, front, DOMINATED_SMALL if small else 0, control.share(0.3))
     best = curve.returned(front)
-    bound = _bound(problem, loads, space, objective_of(best), settings)
+    bound = _bound(problem, loads, space, objective_of(best), control)
     points = (*front, *rivals, *beaten)
-    report.front(points)
+    listener.front(points)
     warnings = () if finder.reached_the_end and curve.complete else (CUT_SHORT,)
     return Solution(best.layout, objective_of(best), bound, points, warnings)
 
 
 @one_blas_thread()
 def meta_raps(
-    problem: Problem[EstimationParameters], settings: Settings, report: Report
+    problem: Problem[EstimationParameters], control: SearchControl, listener: SearchListener
 ) -> Solution:
     loads, space = _prepared(problem, twins=True)
-    curve = Curve(problem, space, POINTS_LARGE, report)
-    archive = _meta_raps_archive(problem, loads, space, settings.share(0.8), report, curve)
+    curve = Curve(problem, space, POINTS_LARGE, listener)
+    archive = _meta_raps_archive(problem, loads, space, control.share(0.8), listener, curve)
     if not archive.entries:
-        cheapest_cover(problem, space, settings)  # raises if no layout can exist
+        cheapest_cover(problem, space, control)  # raises if no layout can exist
         raise missed_limits()
-    front = curve.front(archive, settings)
-    beaten = curve.dominated(archive, front, DOMINATED_SMALL, settings.share(0.3))
+    front = curve.front(archive, control)
+    beaten = curve.dominated(archive, front, DOMINATED_SMALL, control.share(0.3))
     best = curve.returned(front)
     return Solution(best.layout, objective_of(best), None, (*front, *beaten))
 
 
-def _prepared(problem: Problem[EstimationParameters], *, twins: bool) -> tuple[Loads, Space]:
+def _prepared(
+    problem: Problem[EstimationParameters], *, twins: bool
+) -> tuple[Loads, CandidateLinks]:
     params = problem.params
     if params.allow_uncounted and params.needs_cover:
         raise InputError(
@@ -118,7 +122,9 @@ def _prepared(problem: Problem[EstimationParameters], *, twins: bool) -> tuple[L
     links = np.flatnonzero(usable)
     cost = np.where(held, 0.0, problem.offer.cost)[links]
     limits = problem.budget_left, problem.sensors_left
-    space = Space(links, loads.share[links], cost, held[links], *limits, not params.allow_uncounted)
+    space = CandidateLinks(
+        links, loads.share[links], cost, held[links], *limits, not params.allow_uncounted
+    )
     check_countable(problem, space)
     return loads, space
 
@@ -141,24 +147,27 @@ def _weights(problem: Problem[EstimationParameters], loads: Loads) -> FloatArray
 
 
 def _judge(
-    problem: Problem[EstimationParameters], loads: Loads, space: Space, settings: Settings
+    problem: Problem[EstimationParameters],
+    loads: Loads,
+    space: CandidateLinks,
+    control: SearchControl,
 ) -> Judge:
     if problem.params.criterion == "variance":
         return VarianceJudge(space.share, loads.trips, problem.params.noise)
-    return MpreJudge(space.share, _weights(problem, loads), problem.params.ratio_cap, settings)
+    return MpreJudge(space.share, _weights(problem, loads), problem.params.ratio_cap, control)
 
 
 def _bound(
     problem: Problem[EstimationParameters],
     loads: Loads,
-    space: Space,
+    space: CandidateLinks,
     objective: float,
-    settings: Settings,
+    control: SearchControl,
 ) -> float | None:
     """No count makes a criterion worse, so a counter on every link bounds all layouts."""
     if objective == 0 or space.held.all():
         return objective
-    if space.share.nnz > BOUNDED_MOST or settings.expired:
+    if space.share.nnz > BOUNDED_MOST or control.expired:
         return None
     if problem.params.criterion == "variance":
         bound = 1 - variance_removed(space.share, loads.trips, problem.params.noise)
@@ -172,15 +181,15 @@ def _bound(
 def _meta_raps_archive(
     problem: Problem[EstimationParameters],
     loads: Loads,
-    space: Space,
-    settings: Settings,
-    report: Report,
+    space: CandidateLinks,
+    control: SearchControl,
+    listener: SearchListener,
     curve: Curve | None = None,
 ) -> Archive:
     """Steps 22 and 23: each cover's error, and the covers that no other beats."""
-    judge, archive, seen = _judge(problem, loads, space, settings), Archive(), set()
-    for iteration, chosen in enumerate(meta_raps_covers(problem, loads, space, settings)):
-        report.stage("Building layouts by Meta-RaPS", iteration / problem.params.iterations)
+    judge, archive, seen = _judge(problem, loads, space, control), Archive(), set()
+    for iteration, chosen in enumerate(meta_raps_covers(problem, loads, space, control)):
+        listener.stage("Building layouts by Meta-RaPS", iteration / problem.params.iterations)
         _check_size(problem, loads, int(chosen.sum()))
         if space.within(chosen, space.budget) and chosen.tobytes() not in seen:
             seen.add(chosen.tobytes())
@@ -191,12 +200,12 @@ def _meta_raps_archive(
 
 
 def _rivals(
-    problem: Problem[EstimationParameters], settings: Settings, report: Report
+    problem: Problem[EstimationParameters], control: SearchControl, listener: SearchListener
 ) -> list[Point]:
     """Meta-RaPS's own front, whatever the limits, to be drawn beside ours."""
     loads, space = _prepared(problem, twins=True)
     space = replace(space, budget=np.inf, most=np.inf)
-    archive = _meta_raps_archive(problem, loads, space, settings.share(0.6), report)
-    curve = Curve(problem, space, COMPARED_MOST, report)
-    points = curve.points(thinned(archive.entries, COMPARED_MOST), settings)
+    archive = _meta_raps_archive(problem, loads, space, control.share(0.6), listener)
+    curve = Curve(problem, space, COMPARED_MOST, listener)
+    points = curve.points(thinned(archive.entries, COMPARED_MOST), control)
     return [replace(point, series="meta-raps") for point in points]

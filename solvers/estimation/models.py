@@ -1,7 +1,7 @@
 """The catalogue entry of the O/D estimation model."""
 
 from solvers.algorithms.set_cover import warm_up
-from solvers.core.model import Job, Model
+from solvers.core.model import Model, SensorRole
 from solvers.estimation.methods import meta_raps, search
 from solvers.estimation.parameters import EstimationParameters
 from solvers.estimation.scores import explain, score
@@ -13,7 +13,7 @@ OD_ESTIMATION = Model(
     source="Owais, Moussa and Hussain (2019)",
     family="estimation",
     needs="routes",
-    jobs=(Job("count", "counter"),),
+    roles=(SensorRole("count", "counter"),),
     parameters=EstimationParameters,
     solvers={"auto": search, "search": search, "meta-raps": meta_raps},
     sense="min",

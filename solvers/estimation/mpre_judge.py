@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray, owners_of, take_lists
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.estimation.mpre import fixes_every_pair
 from solvers.estimation.polytope import COST_SIZE, largest_ratios, simplex_for
 
@@ -23,12 +23,12 @@ class MpreJudge:
     exact_outlook = False
 
     def __init__(
-        self, share: sparse.csr_array, weights: FloatArray, max_ratio: float, settings: Settings
+        self, share: sparse.csr_array, weights: FloatArray, max_ratio: float, control: SearchControl
     ) -> None:
         self.share, self.weights, self.max_ratio = share, weights, max_ratio
         self.by_pair = sparse.csr_array(share.T)
         self.entry_pair = owners_of(self.by_pair.indptr.astype(np.int64))
-        self._settings = settings
+        self._control = control
         self._unit = largest_ratios(share, max_ratio)
         self._scaled = sparse.csr_array(share * self._unit)
         self._columns = np.arange(len(weights), dtype=np.int32)
@@ -44,7 +44,7 @@ class MpreJudge:
         scale = COST_SIZE / (float(np.abs(slope * ceiling).max()) or 1.0)
         highs.changeColsCost(count, self._columns, slope * self._unit * scale)
         highs.changeColsBounds(count, self._columns, np.zeros(count), ceiling / self._unit)
-        highs.setOptionValue("time_limit", highs.getRunTime() + self._settings.seconds_left + 0.2)
+        highs.setOptionValue("time_limit", highs.getRunTime() + self._control.seconds_left + 0.2)
         highs.run()
         prices = np.zeros(len(chosen))
         if highs.getModelStatus().name == "kOptimal":

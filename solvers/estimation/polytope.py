@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import FloatArray
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 
 MATCH_TOLERANCE = 1e-6  # a matrix matches a count to this share of it
 COST_SIZE = 1e3  # HiGHS's tolerances are absolute, so every objective is scaled to this
@@ -58,7 +58,7 @@ class Polytope:
 
     def __init__(self, rows: sparse.csr_array, ceiling: FloatArray, most_steps: int) -> None:
         self.rows, self.ceiling = rows, ceiling
-        self.clock = Settings()  # no deadline until one is set, so that scores repeat exactly
+        self.clock = SearchControl()  # no deadline until one is set, so that scores repeat exactly
         self._columns = sparse.csr_array(rows.T)
         self._all = np.arange(len(ceiling), dtype=np.int32)
         self._highs = simplex_for(sparse.csr_array(rows * ceiling), 1.0, 1.0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
 from networks.errors import counted, listed
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout
 from solvers.core.solution import LISTED_MOST, Item, Listing, Score
@@ -33,12 +33,14 @@ def score(problem: Problem[EstimationParameters], layout: Layout) -> Score:
 
 
 @one_blas_thread()
-def explain(problem: Problem[EstimationParameters], layout: Layout, settings: Settings) -> Score:
+def explain(
+    problem: Problem[EstimationParameters], layout: Layout, control: SearchControl
+) -> Score:
     """With a tighter interval. The objective stays the quick bound, which ranks the layouts."""
-    settings = settings.share(1, TIGHTEN_SECONDS)
+    control = control.share(1, TIGHTEN_SECONDS)
     assessment = _Assessment(problem, layout)
-    worst_pairs = assessment.worst_pairs(settings.share(0.15))
-    assessment.tighten(settings)
+    worst_pairs = assessment.worst_pairs(control.share(0.15))
+    assessment.tighten(control)
     plain = assessment.score()
     return replace(
         plain,
@@ -73,8 +75,8 @@ class _Assessment:
     def interval(self) -> Interval:
         return self.intervals[self.by_trips]
 
-    def tighten(self, settings: Settings) -> None:
-        self.intervals[self.by_trips] = tighten(self.case, self.weights, self.interval, settings)
+    def tighten(self, control: SearchControl) -> None:
+        self.intervals[self.by_trips] = tighten(self.case, self.weights, self.interval, control)
 
     def score(self) -> Score:
         missed, pair_count = len(self.uncounted), self.loads.pair_count
@@ -169,16 +171,16 @@ class _Assessment:
             Listing("O/D pairs that no sensor counts", items, len(pairs), self._links_of(pairs)),
         )
 
-    def worst_pairs(self, settings: Settings) -> tuple[Listing, ...]:
+    def worst_pairs(self, control: SearchControl) -> tuple[Listing, ...]:
         """By how far each pair alone can exceed its estimate and still match the counts."""
         polytope, most = self.case.polytope, self.case.ceiling.copy()
         if polytope is None:
             return ()
-        polytope.clock = settings
+        polytope.clock = control
         solved: BoolArray = np.zeros(len(most), dtype=bool)
         while True:
             worst = np.argsort(-self.weights * (most - 1) ** 2, kind="stable")[:WORST_LISTED]
-            if solved[worst].all() or settings.expired or not self.case.solvable:
+            if solved[worst].all() or control.expired or not self.case.solvable:
                 break
             pair = worst[~solved[worst]][0]
             direction: FloatArray = np.zeros(len(most))

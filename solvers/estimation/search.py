@@ -14,7 +14,7 @@ import numpy as np
 from networks.arrays import BoolArray, FloatArray
 from solvers.estimation.archive import BETTER, Archive, Entry, knee_of, thinned
 from solvers.estimation.gls import DENSE_MOST
-from solvers.estimation.space import Space, with_slack
+from solvers.estimation.space import CandidateLinks, with_slack
 
 SMALL_ENTRIES = 5000  # in the share matrix: below this an LP takes about a millisecond
 LISTED_LINKS = 9  # with no more to choose from, every layout is tried
@@ -42,7 +42,7 @@ class Judge(Protocol):
 class FrontSearch:
     def __init__(
         self,
-        space: Space,
+        space: CandidateLinks,
         judge: Judge,
         seed: int,
         points: int,
@@ -248,7 +248,7 @@ class FrontSearch:
         return [_flipped(_flipped(chosen, drop), add) for _, drop, add in moves[:100]]
 
 
-def is_small(space: Space) -> bool:
+def is_small(space: CandidateLinks) -> bool:
     return space.share.nnz <= SMALL_ENTRIES
 
 

@@ -16,7 +16,7 @@ EXACT = 1e-10  # the noise of a count that is to be matched
 
 
 @dataclass(frozen=True)
-class Trial:
+class SimulatedError:
     """MPRE bounds TRE only when both are measured against one estimate that matches the counts."""
 
     mean: float
@@ -33,14 +33,14 @@ def true_ratios(pair_count: int, spread: float) -> FloatArray:
     return np.maximum(draws, FLOOR)
 
 
-def simulate(rows: sparse.csr_array, spread: float) -> Trial:
+def simulate(rows: sparse.csr_array, spread: float) -> SimulatedError:
     truths = true_ratios(rows.shape[1], spread)
     weights = np.full(rows.shape[1], 1 / rows.shape[1])
     estimates = [estimate_ratios(rows, rows @ truth, EXACT, FLOOR) for truth in truths]
     errors = [error_of(truth / x, weights) for truth, x in zip(truths, estimates, strict=True)]
     worst = estimates[int(np.argmax(errors))]
     around = sparse.csr_array(sparse.diags_array(1 / (rows @ worst)) @ (rows * worst))
-    return Trial(
+    return SimulatedError(
         float(np.mean(errors)),
         max(errors),
         WorstCase(around).interval(weights, steps=0).upper,

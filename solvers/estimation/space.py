@@ -11,7 +11,7 @@ from solvers.estimation.loads import Loads
 
 
 @dataclass(frozen=True, eq=False)
-class Space:
+class CandidateLinks:
     links: IntArray
     share: sparse.csr_array  # their rows of Loads.share
     cost: FloatArray  # zero where held

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray
-from solvers.core.control import Settings
-from solvers.freeway.judge import Judge
-from solvers.freeway.task import Found, Method, Task, is_limited
+from solvers.core.control import SearchControl
+from solvers.freeway.judge import PlanEvaluator
+from solvers.freeway.task import CorridorInstance, DetectorPlans, Method, is_limited
 
 Clustering = Callable[[FloatArray, int], Iterator[list[int]]]
 """From the cells' inner products and a seed: the section boundaries of 1, 2, ... clusters."""
@@ -20,13 +20,15 @@ MOST_ROUNDS = 100
 def method_of(clustering: Clustering) -> Method:
     """Scattered clusters make more sections than clusters, so some counts are never reached."""
 
-    def method(task: Task, counts: Sequence[int], settings: Settings) -> Found:
-        judge = Judge(task)
+    def method(
+        task: CorridorInstance, counts: Sequence[int], control: SearchControl
+    ) -> DetectorPlans:
+        judge = PlanEvaluator(task)
         enough = max(task.most if is_limited(task) else 0, *counts)
-        for clusters, cuts in enumerate(clustering(_inner_products(task), settings.seed), 1):
+        for clusters, cuts in enumerate(clustering(_inner_products(task), control.seed), 1):
             if len(cuts) < enough + 2 * len(task.given_cells) + int((~task.open).sum()):
                 judge.error(task.plan_of_cuts(cuts, best_cell=task.params.sections == "best-cell"))
-            if clusters >= enough + len(task.given_cells) or settings.expired:
+            if clusters >= enough + len(task.given_cells) or control.expired:
                 break
         found = judge.found
         # The papers take as many clusters as there are detectors, even where fewer do better.
@@ -94,7 +96,7 @@ def global_k_means(products: FloatArray, seed: int) -> Iterator[list[int]]:
         yield bounds[1:-1]
 
 
-def _inner_products(task: Task) -> FloatArray:
+def _inner_products(task: CorridorInstance) -> FloatArray:
     """Of the cells' speed patterns: each vehicle's speed there. All distances follow from them."""
     survey = task.survey
     patterns = np.diff(survey.edges_m)[:, None] / np.diff(survey.to_edge_s, axis=0)

@@ -12,7 +12,7 @@ DYNAMIC_ROUNDS = 5  # speeds jump between periods, so the fixed point need not e
 
 
 @dataclass(frozen=True, eq=False)
-class Timing:
+class StretchTimes:
     """The stretches are those that MSE and EUI sum over."""
 
     ends_m: FloatArray
@@ -35,7 +35,7 @@ class Timing:
 
 def timing_of(
     survey: Survey, params: FreewayParameters, cells: IntArray, cuts: IntArray | None
-) -> Timing:
+) -> StretchTimes:
     """`cuts` are the cell edges that bound the sections, under a rule that divides first."""
     if cuts is None:
         ends = np.concatenate([[0.0], survey.positions_m[cells], survey.edges_m[-1:]])
@@ -47,7 +47,7 @@ def timing_of(
         ends, passing = survey.edges_m[cuts], survey.to_edge_s[cuts]
         upstream = downstream = cells
     if params.estimator == "linear":
-        return Timing(ends, _linear(survey, cells, ends), np.diff(passing, axis=0))
+        return StretchTimes(ends, _linear(survey, cells, ends), np.diff(passing, axis=0))
     estimated = np.zeros((len(ends) - 1, survey.vehicle_count))
     elapsed, entered = np.zeros(survey.vehicle_count), survey.period
     for stretch, length in enumerate(np.diff(ends)):
@@ -59,7 +59,7 @@ def timing_of(
             time = _crossing(params, length, first, later[_period_after(survey, elapsed + time)])
         estimated[stretch] = time
         elapsed += time
-    return Timing(ends, estimated, np.diff(passing, axis=0))
+    return StretchTimes(ends, estimated, np.diff(passing, axis=0))
 
 
 def _crossing(

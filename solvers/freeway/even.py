@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from networks.arrays import FloatArray
-from solvers.core.control import Settings
-from solvers.freeway.task import Found, Plan, Task, is_limited
+from solvers.core.control import SearchControl
+from solvers.freeway.task import CorridorInstance, DetectorPlans, Plan, is_limited
 
 
-def uniform(task: Task, counts: Sequence[int], settings: Settings) -> Found:
+def uniform(task: CorridorInstance, counts: Sequence[int], control: SearchControl) -> DetectorPlans:
     """As many as the limits allow, whether or not fewer would do better."""
-    found = Found()
+    found = DetectorPlans()
     for count in counts:
         plan = even_plan(task, count)
         found.by_count.setdefault(task.count(plan), plan)
@@ -20,7 +20,7 @@ def uniform(task: Task, counts: Sequence[int], settings: Settings) -> Found:
     return found
 
 
-def even_plan(task: Task, count: int) -> Plan:
+def even_plan(task: CorridorInstance, count: int) -> Plan:
     """One in the middle of each of equal sections. A given detector stands in for the nearest."""
     survey, total = task.survey, count + len(task.given_cells)
     targets = (np.arange(total) + 0.5) * survey.edges_m[-1] / total - 1e-6

@@ -10,25 +10,25 @@ from networks.arrays import FloatArray, IntArray
 from networks.corridor.gaps import last_of_run
 from networks.corridor.survey import Survey
 from networks.errors import counted
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.sensors import Layout
 from solvers.core.solution import Score
-from solvers.freeway.estimates import Timing
+from solvers.freeway.estimates import StretchTimes
 from solvers.freeway.even import even_plan
 from solvers.freeway.scores import Freeway, score, scored_timing
-from solvers.freeway.task import Task
+from solvers.freeway.task import CorridorInstance
 
 CURVE_POINTS, MAP_PERIODS, MAP_CELLS = 240, 144, 70
 
 
-def explain(problem: Freeway, layout: Layout, settings: Settings) -> Score:
+def explain(problem: Freeway, layout: Layout, control: SearchControl) -> Score:
     scored, timing = scored_timing(problem, layout)
     if timing is None:
         return scored
-    task = Task.of(problem)
+    task = CorridorInstance.of(problem)
     cells = np.flatnonzero(problem.watched(layout, "speed"))
     metrics, headline = dict(scored.metrics), scored.headline
-    worth, matched = _worth(problem, task, len(cells), scored.objective, settings)
+    worth, matched = _worth(problem, task, len(cells), scored.objective, control)
     if matched:
         metrics["worth_even"] = worth
         headline += (f"worth {counted(worth, 'evenly spaced detector')}",)
@@ -50,12 +50,12 @@ def explain(problem: Freeway, layout: Layout, settings: Settings) -> Score:
 
 
 def _worth(
-    problem: Freeway, task: Task, detectors: int, error: float, settings: Settings
+    problem: Freeway, task: CorridorInstance, detectors: int, error: float, control: SearchControl
 ) -> tuple[int, bool]:
     """The fewest evenly spaced detectors that do as well, or else the most that were tried."""
     given, tried = len(task.given_cells), 0
     for count in range(task.fewest, min(len(task.open_cells), 3 * detectors + 20) + 1):
-        if settings.expired:
+        if control.expired:
             break
         plan = even_plan(task, count)
         layout = problem.layout(cell for cell in plan if task.open[cell])
@@ -97,7 +97,7 @@ def _means(values: FloatArray, group: IntArray, axis: int = 0) -> FloatArray:
     )
 
 
-def _trips(survey: Survey, timing: Timing) -> dict[str, Any]:
+def _trips(survey: Survey, timing: StretchTimes) -> dict[str, Any]:
     bins, runs = _bins(survey, CURVE_POINTS)
     group = bins[survey.period]
     return {
@@ -108,7 +108,7 @@ def _trips(survey: Survey, timing: Timing) -> dict[str, Any]:
     }
 
 
-def _stretches(timing: Timing) -> dict[str, Any]:
+def _stretches(timing: StretchTimes) -> dict[str, Any]:
     off, real = timing.estimated_s - timing.true_s, np.diff(timing.ends_m) > 0
     return {
         "ends_m": timing.ends_m[np.append(True, real)].round(1).tolist(),

@@ -5,7 +5,7 @@ Moving one detector alone would take it out of its section's middle.
 
 import numpy as np
 
-from solvers.freeway.judge import Judge
+from solvers.freeway.judge import PlanEvaluator
 from solvers.freeway.task import Plan
 
 Genes = tuple[int, ...]
@@ -13,7 +13,7 @@ Genes = tuple[int, ...]
 
 
 class Encoding:
-    def __init__(self, judge: Judge) -> None:
+    def __init__(self, judge: PlanEvaluator) -> None:
         self._judge, self._task = judge, judge.task
         self._of_cuts = self._task.params.sections == "midpoint"
         cuts = np.arange(1, self._task.survey.cell_count)

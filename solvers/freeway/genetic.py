@@ -4,27 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.freeway.genes import Encoding, Genes
-from solvers.freeway.judge import Judge
-from solvers.freeway.task import Found, Task, is_limited
+from solvers.freeway.judge import PlanEvaluator
+from solvers.freeway.task import CorridorInstance, DetectorPlans, is_limited
 
 POPULATION, ELITE, GENERATIONS, PATIENCE = 30, 2, 60, 12
 MUTATION = 0.5  # the share of children in which one gene moves
 
 
-def genetic(task: Task, counts: Sequence[int], settings: Settings) -> Found:
-    judge = Judge(task)
-    encoding, random = Encoding(judge), np.random.default_rng(settings.seed)
+def genetic(task: CorridorInstance, counts: Sequence[int], control: SearchControl) -> DetectorPlans:
+    judge = PlanEvaluator(task)
+    encoding, random = Encoding(judge), np.random.default_rng(control.seed)
     if is_limited(task) and task.most >= task.fewest:
         # With one price the limits mean one count. With several, fewer may be all that fit.
         fewest = (
             task.most if np.ptp(task.price[task.open] if task.most else 0) == 0 else task.fewest
         )
         sizes = range(encoding.size(fewest), encoding.size(task.most) + 1)
-        _evolve(encoding, sizes, None, random, settings.share(0.4))
+        _evolve(encoding, sizes, None, random, control.share(0.4))
     for done, count in enumerate(counts):
-        share = settings.share(min(1.0, 2 / (len(counts) - done)))
+        share = control.share(min(1.0, 2 / (len(counts) - done)))
         _evolve(encoding, [encoding.size(count)], count, random, share)
     return judge.found
 
@@ -34,18 +34,18 @@ def _evolve(
     sizes: Sequence[int],
     count: int | None,
     random: np.random.Generator,
-    settings: Settings,
+    control: SearchControl,
 ) -> None:
     def ranked(population: list[Genes]) -> list[Genes]:
         return sorted(dict.fromkeys(population), key=lambda genes: encoding.rank(genes, count))
 
-    founders = 1 if settings.expired else POPULATION
+    founders = 1 if control.expired else POPULATION
     population = ranked(
         [encoding.random(int(random.choice(sizes)), random) for _ in range(founders)]
     )
     idle = 0
     for _ in range(GENERATIONS):
-        if idle == PATIENCE or settings.expired or not encoding.slots:
+        if idle == PATIENCE or control.expired or not encoding.slots:
             return
         # The population is sorted, so the lower of two positions wins a tournament.
         parents = random.integers(len(population), size=(POPULATION - ELITE, 2, 2)).min(axis=2)

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from solvers.core.control import Settings
-from solvers.freeway.task import Plan, Task
+from solvers.core.control import SearchControl
+from solvers.freeway.task import CorridorInstance, Plan
 
 NO_CELL = -1
 ARCS_AT_A_TIME = 4000  # between looks at the clock
@@ -16,7 +16,7 @@ _Arcs = tuple[IntArray, IntArray, IntArray, FloatArray]  # tails, heads, cells a
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class LayoutGraph:
     """Arcs are sorted by tail. Each places one detector, except a last one to the road's end."""
 
     last: int  # paths run from node 0 to this one
@@ -35,7 +35,9 @@ class Graph:
         return tuple(cell for cell in self.cell[path].tolist() if cell != NO_CELL)
 
 
-def graph_of(task: Task, error: str | None, settings: Settings) -> Graph | None:
+def graph_of(
+    task: CorridorInstance, error: str | None, control: SearchControl
+) -> LayoutGraph | None:
     """None if time runs out. With no `error`, all arcs weigh nothing."""
     if task.params.sections == "midpoint":
         groups = _centred_sections(task, _section_errors(task, error))
@@ -46,7 +48,7 @@ def graph_of(task: Task, error: str | None, settings: Settings) -> Graph | None:
     found = []
     for group in groups:
         # Squared errors take a moment at most, and a poor layout in their place helps nobody.
-        if error == "eui" and settings.expired:
+        if error == "eui" and control.expired:
             return None
         found.append(group)
     tail, head, cell, errors = (np.concatenate(column) for column in zip(*found, strict=True))
@@ -55,10 +57,10 @@ def graph_of(task: Task, error: str | None, settings: Settings) -> Graph | None:
     buys = (cell != NO_CELL) & task.open[cell]
     last = task.survey.cell_count + (not task.params.divides_first)
     price = np.where(buys, task.price[cell], 0.0)
-    return Graph(last, tail[order], head[order], cell, errors[order], price, buys)
+    return LayoutGraph(last, tail[order], head[order], cell, errors[order], price, buys)
 
 
-def _stretches(task: Task, error: str | None) -> Iterator[_Arcs]:
+def _stretches(task: CorridorInstance, error: str | None) -> Iterator[_Arcs]:
     """Nodes are detectors. No arc passes over a given one."""
     end = task.survey.cell_count + 1
     nodes = np.append(np.flatnonzero(task.open | task.given) + 1, end)
@@ -75,26 +77,26 @@ def _stretches(task: Task, error: str | None) -> Iterator[_Arcs]:
 _Errors = Callable[[IntArray, IntArray, IntArray | int], FloatArray]
 
 
-def _section_errors(task: Task, error: str | None) -> _Errors:
+def _section_errors(task: CorridorInstance, error: str | None) -> _Errors:
     if error is None:
         return lambda starts, ends, _: np.zeros(np.broadcast(starts, ends).shape)
     return lambda starts, ends, cell: task.weights.sections(error, starts, ends, cell)
 
 
-def _reach(task: Task, cell: int) -> tuple[IntArray, IntArray]:
+def _reach(task: CorridorInstance, cell: int) -> tuple[IntArray, IntArray]:
     """Where this cell's section may start and end: it holds no other given detector."""
     first = max((other + 1 for other in task.given_cells if other < cell), default=0)
     last = min((o for o in task.given_cells if o > cell), default=task.survey.cell_count)
     return np.arange(first, cell + 1), np.arange(cell + 1, last + 1)
 
 
-def _given_sections(task: Task, errors: _Errors) -> Iterator[_Arcs]:
+def _given_sections(task: CorridorInstance, errors: _Errors) -> Iterator[_Arcs]:
     for cell in task.given_cells:
         starts, ends = (each.ravel() for each in np.meshgrid(*_reach(task, cell)))
         yield starts, ends, np.full(len(starts), cell), errors(starts, ends, cell)
 
 
-def _centred_sections(task: Task, errors: _Errors) -> Iterator[_Arcs]:
+def _centred_sections(task: CorridorInstance, errors: _Errors) -> Iterator[_Arcs]:
     """Nodes are cell edges."""
     yield from _given_sections(task, errors)
     if not task.open.any():
@@ -107,7 +109,7 @@ def _centred_sections(task: Task, errors: _Errors) -> Iterator[_Arcs]:
         yield first, last, cells, errors(first, last, cells)
 
 
-def _free_sections(task: Task, error: str | None) -> Iterator[_Arcs]:
+def _free_sections(task: CorridorInstance, error: str | None) -> Iterator[_Arcs]:
     """A section gets an arc for its best cell at each price, unless a cheaper cell does as well."""
     yield from _given_sections(task, _section_errors(task, error))
     size = task.survey.cell_count + 1

@@ -9,12 +9,12 @@ import numpy as np
 from networks.arrays import IntArray
 from networks.corridor.corridor import DAY_S
 from networks.corridor.survey import Survey
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.freeway.estimates import timing_of
 from solvers.freeway.even import uniform
-from solvers.freeway.judge import Judge
+from solvers.freeway.judge import PlanEvaluator
 from solvers.freeway.parameters import ERROR_TITLES
-from solvers.freeway.task import Method, Plan, Task
+from solvers.freeway.task import CorridorInstance, Method, Plan
 
 FOLDS = 4
 LEAST_DAY_SHARE = 0.25  # of the fullest day; less, such as a few minutes past midnight, is no day
@@ -45,33 +45,33 @@ def folds_of(survey: Survey) -> tuple[IntArray, str]:
 
 
 def held_out(
-    task: Task,
+    task: CorridorInstance,
     method: Method,
     counts: Sequence[int],
     even_counts: Sequence[int],
-    settings: Settings,
-    report: Report,
+    control: SearchControl,
+    listener: SearchListener,
 ) -> HeldOut | None:
     """None if the data has one period only, or if time runs out."""
     fold, by = folds_of(task.survey)
     folds = int(fold.max()) + 1
     if folds < 2:
         return None
-    even = uniform(replace(task, budget=np.inf, limit=np.inf), even_counts, settings).by_count
+    even = uniform(replace(task, budget=np.inf, limit=np.inf), even_counts, control).by_count
     parts: dict[tuple[str, int], list[Errors]] = defaultdict(list)
     for number in range(folds):
-        if settings.expired:
+        if control.expired:
             return None
-        report.stage(f"Refitting with {by} held out", number / folds)
+        listener.stage(f"Refitting with {by} held out", number / folds)
         fitted = replace(task, survey=task.survey.of_vehicles(fold != number))
         # The earlier layout has seen the held-out traffic.
-        found = method(fitted, counts, replace(settings.share(1 / (folds - number)), start=None))
+        found = method(fitted, counts, replace(control.share(1 / (folds - number)), start=None))
         if found.starved:
             return None
         plans = {("count", k): found.by_count[k] for k in counts if k in found.by_count}
         plans |= {("even", k): plan for k, plan in even.items()}
         plans |= {("best", 0): found.best} if found.best else {}
-        judge, unseen = Judge(fitted), task.survey.of_vehicles(fold == number)
+        judge, unseen = PlanEvaluator(fitted), task.survey.of_vehicles(fold == number)
         for key, plan in plans.items():
             parts[key].append(_errors(judge, unseen, plan))
     shares = np.bincount(fold) / len(fold)
@@ -90,7 +90,7 @@ def held_out(
     return HeldOut(by, means.get(("best", 0), {}), by_count, by_even)
 
 
-def _errors(judge: Judge, unseen: Survey, plan: Plan) -> Errors:
+def _errors(judge: PlanEvaluator, unseen: Survey, plan: Plan) -> Errors:
     """Section boundaries are part of the fit, so they come from the traffic that was seen."""
     params = judge.task.params
     cuts = judge.sections(plan)[0] if params.divides_first else None

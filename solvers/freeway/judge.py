@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray
-from solvers.freeway.task import NEGLIGIBLE, Found, Plan, Task
+from solvers.freeway.task import NEGLIGIBLE, CorridorInstance, DetectorPlans, Plan
 from solvers.freeway.trip_kernel import ERRORS, ESTIMATORS, plan_error
 
 SMALL = 200  # cells times vehicles, up to which the compiler takes longer than the search
 
 
-class Judge:
-    def __init__(self, task: Task) -> None:
-        self.task, self.found = task, Found()
+class PlanEvaluator:
+    def __init__(self, task: CorridorInstance) -> None:
+        self.task, self.found = task, DetectorPlans()
         self._errors: dict[Plan, float] = {}
         self._blocks: dict[tuple[int, int, int], FloatArray] = {}
 

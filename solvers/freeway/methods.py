@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from networks.errors import InputError, counted
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.sensors import Layout, bought_in, cost_of
 from solvers.core.solution import Infeasible, Point, Solution
 from solvers.freeway import clusters
@@ -17,7 +17,7 @@ from solvers.freeway.held_out import HeldOut, held_out
 from solvers.freeway.paths import cheapest_plan
 from solvers.freeway.scores import Freeway, score, seconds
 from solvers.freeway.search import search
-from solvers.freeway.task import NEGLIGIBLE, Found, Method, Plan, Task
+from solvers.freeway.task import NEGLIGIBLE, CorridorInstance, DetectorPlans, Method, Plan
 
 METHODS: dict[str, Method] = {
     "auto": search,
@@ -34,16 +34,18 @@ SOME_COUNTS = (0, 1, 2, 3, 5, 8, 12, 18, 25)  # where each point takes a search 
 EVEN = "uniform"
 
 
-def solve_with(name: str, problem: Freeway, settings: Settings, report: Report) -> Solution:
-    report.stage("Timing the vehicles")
-    task, method = Task.of(problem), METHODS[name]
+def solve_with(
+    name: str, problem: Freeway, control: SearchControl, listener: SearchListener
+) -> Solution:
+    listener.stage("Timing the vehicles")
+    task, method = CorridorInstance.of(problem), METHODS[name]
     _check(problem, task)
     counts = _curve_counts(task, problem.limited)
     some = [k for k in counts if k in SOME_COUNTS or k == counts[-1]]
     quick = method is not genetic and (method is not search or task.params.adds_up)
-    report.stage("Placing the detectors")
+    listener.stage("Placing the detectors")
     found = method(
-        task, some if method is genetic else counts, settings.share(0.7 if quick else 0.4)
+        task, some if method is genetic else counts, control.share(0.7 if quick else 0.4)
     )
     curve = _points(problem, found, counts)
     warnings = _warnings(name, task, found)
@@ -51,30 +53,30 @@ def solve_with(name: str, problem: Freeway, settings: Settings, report: Report) 
         knee = _knee(problem, _improving(curve)) if curve else task.fewest
         task = replace(task, limit=knee)
         if not found.bounds and method is not uniform:
-            report.stage("Improving the layout at the knee")
-            found.best = method(task, [knee], settings.share(0.25)).best
+            listener.stage("Improving the layout at the knee")
+            found.best = method(task, [knee], control.share(0.25)).best
         found.best = _better(problem, found.best, found.by_count.get(knee))
     if found.best is None:
         found.best = _any_plan(problem, task)
         warnings.append(f"{name} found no layout within the limits, so this is the cheapest one.")
     best, count = _point(problem, found.best), task.count(found.best)
     error = _error(best)
-    report.layout(best.layout, error)
+    listener.layout(best.layout, error)
     bound = _rounded(found.bound, best) if problem.limited else None
     if bound is not None:
-        report.bound(bound)
+        listener.bound(bound)
     if not problem.limited:
         warnings.append(_knee_warning(len(found.best), count in found.bounds))
         curve[count] = replace(best, bound=curve.get(count, best).bound, tags={"knee": True})
     else:
         curve[count] = replace(best, bound=bound)
     curve = curve if method is uniform else _improving(curve, keep=count)
-    report.front([curve[k] for k in sorted(curve)])
+    listener.front([curve[k] for k in sorted(curve)])
 
     even_counts = sorted({*counts, count})
-    others = _comparisons(name, problem, task, (even_counts, some), settings, report)
+    others = _comparisons(name, problem, task, (even_counts, some), control, listener)
     refitted = [k for k in (sorted({*counts, count}) if quick else some) if k in curve] or [count]
-    unseen = held_out(task, method, refitted, even_counts, settings.share(0.9), report)
+    unseen = held_out(task, method, refitted, even_counts, control.share(0.9), listener)
     metrics = _even_metrics(others.get(EVEN, curve), count, unseen)
     if unseen:
         curve = _with_metrics(curve, {**unseen.by_count, count: unseen.best})
@@ -86,7 +88,7 @@ def solve_with(name: str, problem: Freeway, settings: Settings, report: Report) 
     return Solution(best.layout, error, bound, tuple(points), tuple(warnings), details, metrics)
 
 
-def _check(problem: Freeway, task: Task) -> None:
+def _check(problem: Freeway, task: CorridorInstance) -> None:
     field = problem.corridor.speeds
     stations = field is not None and field.stations is not None
     if problem.site_count < problem.max_sensors < math.inf:
@@ -102,7 +104,7 @@ def _check(problem: Freeway, task: Task) -> None:
         _any_plan(problem, task)
 
 
-def _any_plan(problem: Freeway, task: Task) -> Plan:
+def _any_plan(problem: Freeway, task: CorridorInstance) -> Plan:
     """The cheapest, if the limits allow even that."""
     plan = cheapest_plan(task, int(min(task.limit, len(task.open_cells))))
     if plan is None:
@@ -121,7 +123,7 @@ def _any_plan(problem: Freeway, task: Task) -> Plan:
     return plan
 
 
-def _curve_counts(task: Task, limited: bool) -> list[int]:
+def _curve_counts(task: CorridorInstance, limited: bool) -> list[int]:
     top = min(len(task.open_cells), max(CURVE_COUNTS, task.most if limited else 0))
     further = np.geomspace(CURVE_COUNTS, top, 10).round().tolist() if top > CURVE_COUNTS else []
     return sorted({*range(task.fewest, min(top, CURVE_COUNTS) + 1), *map(int, further)})
@@ -145,7 +147,7 @@ def _better(problem: Freeway, *plans: Plan | None) -> Plan | None:
     return min(filter(None, plans), key=lambda plan: _error(_point(problem, plan)), default=None)
 
 
-def _points(problem: Freeway, found: Found, counts: Sequence[int]) -> dict[int, Point]:
+def _points(problem: Freeway, found: DetectorPlans, counts: Sequence[int]) -> dict[int, Point]:
     points = {k: _point(problem, found.by_count[k]) for k in counts if k in found.by_count}
     return {k: replace(p, bound=_rounded(found.bounds.get(k), p)) for k, p in points.items()}
 
@@ -180,10 +182,10 @@ def _knee(problem: Freeway, points: Mapping[int, Point]) -> int:
 def _comparisons(
     name: str,
     problem: Freeway,
-    task: Task,
+    task: CorridorInstance,
     counts: tuple[Sequence[int], Sequence[int]],
-    settings: Settings,
-    report: Report,
+    control: SearchControl,
+    listener: SearchListener,
 ) -> dict[str, dict[int, Point]]:
     every, some = counts
     names = [EVEN]
@@ -191,11 +193,11 @@ def _comparisons(
         names += ["global-k-means", "hierarchical", "k-means", "genetic", "search"]
     free, series = replace(task, budget=math.inf, limit=math.inf), {}
     for other in names:
-        if METHODS[other] is not METHODS[name] and (other == EVEN or not settings.expired):
-            report.stage(f"Comparing with {'even spacing' if other == EVEN else other}")
+        if METHODS[other] is not METHODS[name] and (other == EVEN or not control.expired):
+            listener.stage(f"Comparing with {'even spacing' if other == EVEN else other}")
             wanted = some if other == "genetic" else every
             series[other] = _points(
-                problem, METHODS[other](free, wanted, settings.share(0.3)), every
+                problem, METHODS[other](free, wanted, control.share(0.3)), every
             )
     return series
 
@@ -222,7 +224,7 @@ def _with_metrics(
     }
 
 
-def _warnings(name: str, task: Task, found: Found) -> list[str]:
+def _warnings(name: str, task: CorridorInstance, found: DetectorPlans) -> list[str]:
     warnings = []
     if name == "exact" and not task.params.adds_up:
         warnings.append(

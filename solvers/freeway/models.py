@@ -5,7 +5,7 @@ from functools import partial
 from networks.arrays import FloatArray
 from networks.corridor.corridor import Corridor
 from networks.corridor.survey import cell_positions
-from solvers.core.model import Job, Model
+from solvers.core.model import Model, SensorRole
 from solvers.freeway.explanation import explain
 from solvers.freeway.methods import METHODS, solve_with
 from solvers.freeway.parameters import FreewayParameters
@@ -24,7 +24,7 @@ FREEWAY = Model(
     source="Gentili and Mirchandani (2018), section 2",
     family="freeway",
     needs="corridor",
-    jobs=(Job("speed", "counter"),),
+    roles=(SensorRole("speed", "counter"),),
     parameters=FreewayParameters,
     solvers={name: partial(solve_with, name) for name in METHODS},
     sense="min",

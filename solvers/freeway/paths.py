@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray, starts_of, take_lists
-from solvers.core.control import Settings
-from solvers.freeway.graph import Graph, graph_of
-from solvers.freeway.task import NEGLIGIBLE, Found, Plan, Task, is_limited
+from solvers.core.control import SearchControl
+from solvers.freeway.graph import LayoutGraph, graph_of
+from solvers.freeway.task import NEGLIGIBLE, CorridorInstance, DetectorPlans, Plan, is_limited
 
 MOST_LABELS = 4_000_000  # offered to one node; beyond this the Lagrangian bound has to do
 
@@ -18,12 +18,12 @@ MOST_LABELS = 4_000_000  # offered to one node; beyond this the Lagrangian bound
 class Layers:
     """From each node to the end with exactly k new detectors: the least weight, and its arc."""
 
-    graph: Graph
+    graph: LayoutGraph
     weight: FloatArray
     arc: IntArray
 
     @classmethod
-    def of(cls, graph: Graph, weights: FloatArray, most: int) -> "Layers":
+    def of(cls, graph: LayoutGraph, weights: FloatArray, most: int) -> "Layers":
         # Column 0 stands for minus one detector, so that buying is a shift by one column.
         to_go = np.full((graph.last + 1, most + 2), np.inf)
         to_go[graph.last, 1] = 0
@@ -55,33 +55,35 @@ class Layers:
         return self.path(int((weights <= weights.min() + NEGLIGIBLE).argmax()))
 
 
-def shortest_paths(task: Task, error: str, counts: Sequence[int], settings: Settings) -> Found:
+def shortest_paths(
+    task: CorridorInstance, error: str, counts: Sequence[int], control: SearchControl
+) -> DetectorPlans:
     """The proven best plans for an error that adds up, under the instantaneous estimator."""
-    graph = graph_of(task, error, settings)
+    graph = graph_of(task, error, control)
     if graph is None:
-        return Found(starved=True)
+        return DetectorPlans(starved=True)
     layers = Layers.of(graph, graph.error, max(task.most * is_limited(task), *counts))
     reached = np.isfinite(layers.weight[0])
-    found = Found({k: graph.plan(layers.path(k)) for k in counts if reached[k]})
+    found = DetectorPlans({k: graph.plan(layers.path(k)) for k in counts if reached[k]})
     found.bounds = {k: float(layers.weight[0, k]) for k in found.by_count}
     if is_limited(task) and reached[: task.most + 1].any():
         found.best = graph.plan(layers.best_path(task.most))
         found.bound = float(layers.at_most[0, task.most])
         if not task.fits(found.best):
-            found.best, found.bound = _within_budget(task, layers, settings)
+            found.best, found.bound = _within_budget(task, layers, control)
     return found
 
 
-def cheapest_plan(task: Task, most: int) -> Plan | None:
+def cheapest_plan(task: CorridorInstance, most: int) -> Plan | None:
     """Of those with up to this many new detectors, whatever the budget."""
-    graph = graph_of(task, None, Settings())
+    graph = graph_of(task, None, SearchControl())
     assert graph is not None
     layers = Layers.of(graph, graph.price, most)
     return graph.plan(layers.best_path(most)) if np.isfinite(layers.weight[0]).any() else None
 
 
 def _within_budget(
-    task: Task, free: Layers, settings: Settings
+    task: CorridorInstance, free: Layers, control: SearchControl
 ) -> tuple[Plan | None, float | None]:
     """The best plan found, and a bound.
 
@@ -95,7 +97,7 @@ def _within_budget(
         return None, None
     best, priced, rate, bound = within, free, 0.0, float(free.at_most[0, most])
     for _ in range(40):
-        if settings.expired:
+        if control.expired:
             return graph.plan(best), bound
         saved = graph.price[over].sum() - graph.price[within].sum()
         rate = max(0.0, float((graph.error[within].sum() - graph.error[over].sum()) / saved))
@@ -111,7 +113,7 @@ def _within_budget(
             within = path
             best = min(best, path, key=lambda each: graph.error[each].sum())
     beat = float(graph.error[best].sum()) - NEGLIGIBLE
-    better = _follow_labels(task, _Outlook(free, priced, cheapest, rate, beat), settings)
+    better = _follow_labels(task, _Outlook(free, priced, cheapest, rate, beat), control)
     best = better or best
     return graph.plan(best), bound if better is None else float(graph.error[best].sum())
 
@@ -127,7 +129,9 @@ class _Outlook:
     beat: float
 
 
-def _follow_labels(task: Task, outlook: _Outlook, settings: Settings) -> list[int] | None:
+def _follow_labels(
+    task: CorridorInstance, outlook: _Outlook, control: SearchControl
+) -> list[int] | None:
     """A label is a path's start. Gives a better path, [] if none is, or None if cut short."""
     graph = outlook.free.graph
     by_head = np.argsort(graph.head, kind="stable")
@@ -140,7 +144,7 @@ def _follow_labels(task: Task, outlook: _Outlook, settings: Settings) -> list[in
     for node in range(1, graph.last + 1):
         arcs, starts = by_head[entering[node] : entering[node + 1]], starts_of(sizes)
         offered = np.diff(starts)[graph.tail[arcs]]
-        if settings.expired or offered.sum() > MOST_LABELS:
+        if control.expired or offered.sum() > MOST_LABELS:
             return None
         old, arcs = take_lists(starts, graph.tail[arcs])[1], np.repeat(arcs, offered)
         paid, made = spent[old] + graph.price[arcs], error[old] + graph.error[arcs]

@@ -11,7 +11,7 @@ from networks.corridor.survey import Survey, survey_of
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout
 from solvers.core.solution import Score
-from solvers.freeway.estimates import Timing, timing_of
+from solvers.freeway.estimates import StretchTimes, timing_of
 from solvers.freeway.parameters import FreewayParameters
 
 Freeway = Problem[FreewayParameters]
@@ -23,7 +23,7 @@ def score(problem: Freeway, layout: Layout) -> Score:
     return scored_timing(problem, layout)[0]
 
 
-def scored_timing(problem: Freeway, layout: Layout) -> tuple[Score, Timing | None]:
+def scored_timing(problem: Freeway, layout: Layout) -> tuple[Score, StretchTimes | None]:
     params = problem.params
     survey = survey_of(problem.corridor, params.cell_length)
     cells = np.flatnonzero(problem.watched(layout, "speed"))

@@ -6,12 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.freeway.even import uniform
 from solvers.freeway.genes import Encoding, Genes
-from solvers.freeway.judge import Judge
+from solvers.freeway.judge import PlanEvaluator
 from solvers.freeway.paths import shortest_paths
-from solvers.freeway.task import Found, Plan, Task, is_limited
+from solvers.freeway.task import CorridorInstance, DetectorPlans, Plan, is_limited
 
 FEW_ENOUGH = 1000  # plans of one count, to try them all
 STEPS = (1, -1, 2, -2, 4, -4, 9, -9, 20, -20)
@@ -19,59 +19,59 @@ CURVE_ROUNDS = 2  # the curve gets a polish; the layout itself gets the full sea
 PATIENCE = 25  # kicks in a row that bring nothing
 
 
-def search(task: Task, counts: Sequence[int], settings: Settings) -> Found:
+def search(task: CorridorInstance, counts: Sequence[int], control: SearchControl) -> DetectorPlans:
     if task.params.adds_up:
-        found = shortest_paths(task, task.params.error, counts, settings)
+        found = shortest_paths(task, task.params.error, counts, control)
         if not found.starved:
             return found
-        guide = shortest_paths(task, "mse", counts, settings)
-        return Found(guide.by_count, guide.best, starved=True)
-    judge = Judge(task)
+        guide = shortest_paths(task, "mse", counts, control)
+        return DetectorPlans(guide.by_count, guide.best, starved=True)
+    judge = PlanEvaluator(task)
     encoding = Encoding(judge)
-    guide = shortest_paths(task, "mse", counts, settings.share(0.3))
-    for start in (guide, uniform(task, counts, settings)):
+    guide = shortest_paths(task, "mse", counts, control.share(0.3))
+    for start in (guide, uniform(task, counts, control)):
         for plan in (start.best or (), *start.by_count.values()):
             judge.error(plan)
-    judge.error(_earlier_plan(task, settings))
-    random = np.random.default_rng(settings.seed)
+    judge.error(_earlier_plan(task, control))
+    random = np.random.default_rng(control.seed)
     for count in sorted({*counts, *range(task.fewest, task.most + 1)}):
-        _try_all(encoding, count, settings)
+        _try_all(encoding, count, control)
     if is_limited(task):
-        _iterate(judge, encoding, random, settings.share(0.5))
+        _iterate(judge, encoding, random, control.share(0.5))
     for done, count in enumerate(counts):
         if count in judge.found.by_count:
             genes = encoding.genes(judge.found.by_count[count])
-            share = settings.share(min(1.0, 2 / (len(counts) - done)))
+            share = control.share(min(1.0, 2 / (len(counts) - done)))
             _descend(encoding, genes, count, CURVE_ROUNDS, random, share)
     return judge.found
 
 
-def _earlier_plan(task: Task, settings: Settings) -> Plan:
-    sites = [sensor.site for sensor in settings.start or ()]
+def _earlier_plan(task: CorridorInstance, control: SearchControl) -> Plan:
+    sites = [sensor.site for sensor in control.start or ()]
     return task.with_given(site for site in sites if site < len(task.open) and task.open[site])
 
 
-def _try_all(encoding: Encoding, count: int, settings: Settings) -> None:
+def _try_all(encoding: Encoding, count: int, control: SearchControl) -> None:
     slots, size = len(encoding.slots), encoding.size(count)
     if math.comb(slots, size) <= FEW_ENOUGH and (size < slots / 2 or slots < 20):
         for genes in combinations(range(slots), size):
-            if not settings.expired:
+            if not control.expired:
                 encoding.rank(genes, count)
 
 
 def _iterate(
-    judge: Judge, encoding: Encoding, random: np.random.Generator, settings: Settings
+    judge: PlanEvaluator, encoding: Encoding, random: np.random.Generator, control: SearchControl
 ) -> None:
     """Iterated local search within the limits: throw a few genes elsewhere, and descend again."""
     idle, kicked = 0, False
-    while judge.found.best and encoding.slots and idle < PATIENCE and not settings.expired:
+    while judge.found.best and encoding.slots and idle < PATIENCE and not control.expired:
         best = judge.found.best
         genes = set(encoding.genes(best))
         for _ in range(random.integers(1, 4) * kicked):
             if genes and random.random() < 0.9:
                 genes.remove(sorted(genes)[random.integers(len(genes))])
             genes.add(int(random.integers(len(encoding.slots))))
-        _descend(encoding, tuple(sorted(genes)), None, 20, random, settings)
+        _descend(encoding, tuple(sorted(genes)), None, 20, random, control)
         gained = judge.error(judge.found.best) < judge.error(best) * (1 - 1e-3)
         idle, kicked = 0 if gained else idle + 1, True
 
@@ -82,7 +82,7 @@ def _descend(
     count: int | None,
     rounds: int,
     random: np.random.Generator,
-    settings: Settings,
+    control: SearchControl,
 ) -> None:
     rank = encoding.rank(genes, count)
     for _ in range(rounds):
@@ -90,7 +90,7 @@ def _descend(
         for gene in genes:
             rest = tuple(other for other in genes if other != gene)
             for moved in _moves(rest, gene, len(encoding.slots), count is None, random):
-                if settings.expired:
+                if control.expired:
                     return
                 if (new := encoding.rank(moved, count)) < rank:
                     genes, rank = moved, new

@@ -9,7 +9,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.corridor.survey import Survey, survey_of
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.problem import Problem
 from solvers.freeway.parameters import FreewayParameters
 from solvers.freeway.weights import Weights
@@ -21,7 +21,7 @@ Plan = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class CorridorInstance:
     survey: Survey
     params: FreewayParameters
     price: FloatArray  # zero where a detector is given
@@ -31,7 +31,7 @@ class Task:
     limit: float
 
     @classmethod
-    def of(cls, problem: Problem[FreewayParameters]) -> "Task":
+    def of(cls, problem: Problem[FreewayParameters]) -> "CorridorInstance":
         offer = problem.offer
         return cls(
             survey_of(problem.corridor, problem.params.cell_length),
@@ -116,7 +116,7 @@ class Task:
 
 
 @dataclass
-class Found:
+class DetectorPlans:
     by_count: dict[int, Plan] = field(default_factory=dict)  # the budget aside
     best: Plan | None = None  # within the budget and the limit
     bounds: dict[int, float] = field(default_factory=dict)  # on all plans of a count
@@ -124,9 +124,9 @@ class Found:
     starved: bool = False  # time ran out before the method proper could begin
 
 
-Method = Callable[[Task, Sequence[int], Settings], Found]
+Method = Callable[[CorridorInstance, Sequence[int], SearchControl], DetectorPlans]
 """Finds the best plan within the task's limits, and plans of these counts for the curve."""
 
 
-def is_limited(task: Task) -> bool:
+def is_limited(task: CorridorInstance) -> bool:
     return math.isfinite(task.budget) or math.isfinite(task.limit)

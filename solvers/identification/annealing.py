@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 
 from networks.arrays import BoolArray, IntArray
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.identification.groups import TINY_TAPE, Groups
-from solvers.identification.incumbents import Richest
+from solvers.identification.incumbents import BudgetedIncumbent
 from solvers.identification.kernels import MODULUS, anneal_budget
 
 PLACES_A_SLICE = 1_000_000
@@ -20,7 +20,11 @@ POOL_RUNS, POOL_SHARE = 4, 0.12  # each takes this share of the steps of a run o
 
 
 def anneal(
-    best: Richest, groups: Groups, settings: Settings, patience: float, warmth: float = 1.0
+    best: BudgetedIncumbent,
+    groups: Groups,
+    control: SearchControl,
+    patience: float,
+    warmth: float = 1.0,
 ) -> None:
     """Again and again from the best layout, for longer each time, at a range of heats.
 
@@ -28,19 +32,19 @@ def anneal(
     their good parts.
     """
     instance, links = best.instance, best.instance.affordable
-    if best.proven or settings.expired or len(links) == 0:
+    if best.proven or control.expired or len(links) == 0:
         return
     groups.compile_unless_tiny()
-    cool = partial(_cool, best, groups, settings, np.random.default_rng(settings.seed % 2**32))
-    longest = patience * len(links) ** 2 * (1 if len(instance.tape.link) <= TINY_TAPE else 20)
+    cool = partial(_cool, best, groups, control, np.random.default_rng(control.seed % 2**32))
+    longest = patience * len(links) ** 2 * (1 if len(instance.chain.link) <= TINY_TAPE else 20)
     steps, stalled, pace = 10.0 * len(links), 0, math.inf
     latest: deque[BoolArray] = deque(maxlen=POOLED_LAYOUTS)
-    while stalled < STALLED_RUNS and not best.proven and not settings.expired:
-        before, began = best.value, settings.seconds_left
+    while stalled < STALLED_RUNS and not best.proven and not control.expired:
+        before, began = best.value, control.seconds_left
         count = max(1, int(min(steps, pace * began / (1 + POOL_RUNS * POOL_SHARE))))
         hot = 4 if groups.interpreted else 1.5  # enough to leave the best layout far behind
         cool(links, count, warmth * (hot if stalled % 3 == 2 else 1))
-        pace = count / max(began - settings.seconds_left, 1e-6) if began < math.inf else pace
+        pace = count / max(began - control.seconds_left, 1e-6) if began < math.inf else pace
         latest.append(groups.chosen)
         pool = np.flatnonzero(np.any([best.chosen, *latest], axis=0))
         if len(latest) > 2 and 0 < len(pool) < len(links) / 2:
@@ -51,21 +55,21 @@ def anneal(
 
 
 def _cool(
-    best: Richest,
+    best: BudgetedIncumbent,
     groups: Groups,
-    settings: Settings,
+    control: SearchControl,
     random: np.random.Generator,
     links: IntArray,
     steps: int,
     warmth: float,
 ) -> None:
     """One run from the best layout, which must lie within `links`."""
-    if settings.expired or best.proven:
+    if control.expired or best.proven:
         return
     instance, run = best.instance, anneal_budget.choose(small=groups.interpreted)
-    board = links, instance.tape.only(links), instance.cost
+    weighted = links, instance.chain.only(links), instance.cost
     limits = instance.spendable, float(instance.limit)
-    size = max(10, PLACES_A_SLICE * len(instance.affordable) // len(instance.tape.link))
+    size = max(10, PLACES_A_SLICE * len(instance.affordable) // len(instance.chain.link))
     groups.move_to(best.chosen)
     heat = _worth_of_a_scanner(best, groups) * random.uniform(0.12, 0.26) * warmth
     toll, cooling = random.uniform(0.4, 0.9) * _going_rate(best), COOLED_TO ** (1 / steps)
@@ -73,14 +77,16 @@ def _cool(
         found, seed = best.chosen.copy(), int(random.integers(1, MODULUS))
         record = best.value * (1 + 1e-12) - instance.value(groups.chosen)
         schedule = heat * cooling**done, cooling, min(size, steps - done)
-        run(groups.state, *board, *limits, toll, *schedule, seed, record, found)
+        run(groups.state, *weighted, *limits, toll, *schedule, seed, record, found)
         if not np.array_equal(found, best.chosen):
             best.offer(found)
-        if settings.expired or best.proven:
+        if control.expired or best.proven:
             return
 
 
-def trimmed(best: Richest, groups: Groups, chosen: BoolArray, settings: Settings) -> BoolArray:
+def trimmed(
+    best: BudgetedIncumbent, groups: Groups, chosen: BoolArray, control: SearchControl
+) -> BoolArray:
     """Without the scanners that are missed least for their price, until it is affordable."""
     instance, chosen = best.instance, chosen.copy()
     while not instance.affords(chosen):
@@ -92,11 +98,11 @@ def trimmed(best: Richest, groups: Groups, chosen: BoolArray, settings: Settings
         saved = np.cumsum(cost[order])
         over_budget = np.searchsorted(saved, saved[-1] - instance.spendable) + 1
         surplus = max(len(links) - instance.limit, int(over_budget))
-        chosen[links[order[: math.ceil((1 if settings.expired else 0.3) * surplus)]]] = False
+        chosen[links[order[: math.ceil((1 if control.expired else 0.3) * surplus)]]] = False
     return chosen
 
 
-def _worth_of_a_scanner(best: Richest, groups: Groups) -> float:
+def _worth_of_a_scanner(best: BudgetedIncumbent, groups: Groups) -> float:
     """Its share of the value or, in a layout that identifies nearly all, what it is missed by."""
     links, weight = np.flatnonzero(best.chosen), best.instance.weight
     if len(links) == 0 or best.value == 0:
@@ -105,7 +111,7 @@ def _worth_of_a_scanner(best: Richest, groups: Groups) -> float:
     return min(share, float(-groups.gains(links).mean()) or share)
 
 
-def _going_rate(best: Richest) -> float:
+def _going_rate(best: BudgetedIncumbent) -> float:
     """What a unit of money buys, where money is what runs out and prices differ."""
     instance = best.instance
     cost = instance.cost[instance.affordable]

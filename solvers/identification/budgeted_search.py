@@ -7,48 +7,50 @@ from scipy import sparse
 
 from networks.arrays import FloatArray
 from solvers.algorithms.milp import Program, solve_program
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.identification.annealing import anneal, trimmed
-from solvers.identification.cheapest_search import Cover
+from solvers.identification.cheapest_search import CheapestSearch
 from solvers.identification.groups import Groups
-from solvers.identification.incumbents import Cheapest, Richest
-from solvers.identification.rows import Rows, close_pairs, confused_pairs
+from solvers.identification.incumbents import BudgetedIncumbent, CheapestIncumbent
+from solvers.identification.rows import SeparationRows, close_pairs, confused_pairs
 
 
-class Spending:
+class BudgetedSearch:
     """One run. Its steps share the best layout."""
 
-    def __init__(self, best: Richest, settings: Settings, report: Report) -> None:
+    def __init__(
+        self, best: BudgetedIncumbent, control: SearchControl, listener: SearchListener
+    ) -> None:
         self.instance = instance = best.instance
-        self.best, self.report, self.groups = best, report, Groups(instance)
+        self.best, self.listener, self.groups = best, listener, Groups(instance)
         if len(instance.affordable) == 0 or instance.limit < 1:
             best.prove(best.value)
             return
-        report.stage("Finding a first layout")
-        if settings.start:
-            best.offer(trimmed(best, self.groups, instance.chosen_in(settings.start), settings))
-        self._whole = self.groups.pruned(instance.open, settings=settings.share(0.3))
-        best.offer(trimmed(best, self.groups, self._whole, settings.share(0.3)))
+        listener.stage("Finding a first layout")
+        if control.start:
+            best.offer(trimmed(best, self.groups, instance.chosen_in(control.start), control))
+        self._whole = self.groups.pruned(instance.open, control=control.share(0.3))
+        best.offer(trimmed(best, self.groups, self._whole, control.share(0.3)))
 
-    def auto(self, settings: Settings) -> None:
-        self.search(settings.share(0.6), patience=0.25)
-        self.exact(settings)
+    def auto(self, control: SearchControl) -> None:
+        self.search(control.share(0.6), patience=0.25)
+        self.exact(control)
 
-    def search(self, settings: Settings, patience: float = 1.0) -> None:
-        if self.best.proven or settings.expired:
+    def search(self, control: SearchControl, patience: float = 1.0) -> None:
+        if self.best.proven or control.expired:
             return
-        self.report.stage("Searching for a better layout")
-        self._try_for_all(settings.share(0.3))
-        anneal(self.best, self.groups, settings, patience)
+        self.listener.stage("Searching for a better layout")
+        self._try_for_all(control.share(0.3))
+        anneal(self.best, self.groups, control, patience)
         self.best.offer(self.groups.pruned(self.best.chosen))
 
-    def exact(self, settings: Settings) -> None:
+    def exact(self, control: SearchControl) -> None:
         """Each program has only some of the rows, so its bound holds for the whole problem."""
         instance, best = self.instance, self.best
-        if best.proven or settings.expired:
+        if best.proven or control.expired:
             return
-        self.report.stage("Proving the bound")
-        rows, links, routes = Rows(instance), len(instance.open), len(instance.weight)
+        self.listener.stage("Proving the bound")
+        rows, links, routes = SeparationRows(instance), len(instance.open), len(instance.weight)
         rows.add(confused_pairs(instance, instance.nothing, instance.wanted))
         for chosen in (best.chosen, self._whole):
             rows.add(close_pairs(instance, chosen, 10))
@@ -56,38 +58,38 @@ class Spending:
         def examine(x: FloatArray) -> None:
             chosen = x[:links] > 0.5
             best.offer(chosen)
-            if not settings.expired:
+            if not control.expired:
                 rows.add(confused_pairs(instance, chosen, instance.wanted))
 
-        while not best.proven and not settings.expired and not rows.overfull:
+        while not best.proven and not control.expired and not rows.overfull:
             known = len(rows.needs)
             program = self._program(rows)
             couples = np.full(len(program.cost) - links - routes, np.nan)
             start = np.concatenate([best.chosen, couples, instance.alone(best.chosen)])
             outcome = solve_program(
-                program, settings, start=start, on_solution=examine, on_bound=best.prove
+                program, control, start=start, on_solution=examine, on_bound=best.prove
             )
             if outcome.status != "optimal" or len(rows.needs) == known:
                 break
         best.offer(self.groups.pruned(best.chosen))
 
-    def _try_for_all(self, settings: Settings) -> None:
+    def _try_for_all(self, control: SearchControl) -> None:
         """A budget near the price of identifying every route is best spent like that layout."""
         instance, whole = self.instance, self._whole
         if 0.6 * instance.cost[whole].sum() > instance.budget or 0.6 * whole.sum() > instance.limit:
             return
         by_count = instance.cost[whole].sum() <= instance.budget
         cost = np.ones(len(whole)) if by_count else instance.cost
-        cheapest = Cheapest(cost)
+        cheapest = CheapestIncumbent(cost)
         cheapest.prove(instance.limit if by_count else instance.budget - cost.max())  # low enough
-        cover = Cover(
-            replace(instance.with_equal_weights(), cost=cost), cheapest, settings, Report()
+        cover = CheapestSearch(
+            replace(instance.with_equal_weights(), cost=cost), cheapest, control, SearchListener()
         )
-        cover.search(settings, patience=0.02)
+        cover.search(control, patience=0.02)
         assert cheapest.chosen is not None
-        self.best.offer(trimmed(self.best, self.groups, cheapest.chosen, settings))
+        self.best.offer(trimmed(self.best, self.groups, cheapest.chosen, control))
 
-    def _program(self, rows: Rows) -> Program:
+    def _program(self, rows: SeparationRows) -> Program:
         """Over the links, the couples, and whether each route is identified."""
         instance = self.instance
         met, ties = rows.matrices()

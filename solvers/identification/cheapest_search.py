@@ -8,21 +8,21 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray, owners_of
 from solvers.algorithms.milp import Program, solve_program
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.identification.annealing import anneal, trimmed
 from solvers.identification.groups import Groups
-from solvers.identification.incumbents import Cheapest, Richest
-from solvers.identification.instance import Instance
+from solvers.identification.incumbents import BudgetedIncumbent, CheapestIncumbent
+from solvers.identification.instance import ScannerInstance
 from solvers.identification.row_weights import (
     FIRST,
     MODULUS,
     SECOND,
     UNMET_AT,
     WEIGHT,
-    Board,
+    WeightedRows,
     undercut,
 )
-from solvers.identification.rows import Rows, close_pairs, confused_pairs
+from solvers.identification.rows import SeparationRows, close_pairs, confused_pairs
 
 WORK_A_SLICE = 20_000_000  # row entries visited, roughly
 LONG_ROW = 25
@@ -30,104 +30,112 @@ CLOSE_PAIRS_A_LINK = 4
 LAST_ROUTES_WARMTH = 0.35  # at the usual heat, a few routes always stay confused
 
 
-class Cover:
+class CheapestSearch:
     """One run. Its steps share the best layout and the rows that have been found to matter."""
 
     def __init__(
-        self, instance: Instance, best: Cheapest, settings: Settings, report: Report
+        self,
+        instance: ScannerInstance,
+        best: CheapestIncumbent,
+        control: SearchControl,
+        listener: SearchListener,
     ) -> None:
-        self.instance, self.best, self.report = instance, best, report
-        self.groups, self.rows = Groups(instance), Rows(instance)
-        report.stage("Finding a first layout")
-        start = instance.chosen_in(settings.start or ())
-        self.sound = self.groups.completed(start, instance.open, settings)
+        self.instance, self.best, self.listener = instance, best, listener
+        self.groups, self.rows = Groups(instance), SeparationRows(instance)
+        listener.stage("Finding a first layout")
+        start = instance.chosen_in(control.start or ())
+        self.sound = self.groups.completed(start, instance.open, control)
         best.offer(self.sound)
 
-    def auto(self, settings: Settings) -> None:
+    def auto(self, control: SearchControl) -> None:
         if self.groups.interpreted:  # often proven before the search could have loaded
-            self.exact(settings.share(0.1, at_most=3))
-        self.search(settings.share(0.6), patience=0.2)
-        self.exact(settings)
+            self.exact(control.share(0.1, at_most=3))
+        self.search(control.share(0.6), patience=0.2)
+        self.exact(control)
 
-    def search(self, settings: Settings, patience: float = 1.0) -> None:
+    def search(self, control: SearchControl, patience: float = 1.0) -> None:
         instance, best, rows = self.instance, self.best, self.rows
-        if best.proven or settings.expired:
+        if best.proven or control.expired:
             return
-        self.report.stage("Searching for a cheaper layout")
+        self.listener.stage("Searching for a cheaper layout")
         self.groups.compile_unless_tiny()
         run = undercut.choose(small=self.groups.interpreted)
-        random = np.random.default_rng(settings.seed % 2**32)
+        random = np.random.default_rng(control.seed % 2**32)
         positive = best.cost[best.cost > 0]
         cheapness = 1 / np.maximum(best.cost, 1e-3 * positive.min() if len(positive) else 1)
         stall = int(patience * min(int(instance.open.sum()) ** 3 / 8, 2e7)) + 200
         rows.add(close_pairs(instance, self._repairer, CLOSE_PAIRS_A_LINK))
         if len(rows.members) > LONG_ROW * len(rows):
-            self._anneal_down(settings.share(0.7), patience)
+            self._anneal_down(control.share(0.7), patience)
         on = self._repairer.copy()
         changed = np.full(len(on), -10, dtype=np.int64)
         weights = np.zeros(0, dtype=np.int64)
         step = improved = misses = 0
-        while step - improved < stall and not best.proven and not settings.expired:
+        while step - improved < stall and not best.proven and not control.expired:
             weights = np.append(weights, np.ones(len(rows) - len(weights), dtype=np.int64))
             if rows.overfull:
                 heavy = np.sort(np.argsort(weights, kind="stable")[len(weights) // 2 :])
                 rows.keep(heavy)
                 weights = weights[heavy]
-            board = _empty_board(rows, weights, changed)
+            weighted = _empty_board(rows, weights, changed)
             work = 2 * len(on) + 4 * (len(rows.members) + rows.couples.size) // len(on)
             last = min(step + 1 + WORK_A_SLICE // work, improved + stall)
             limits = best.ceiling, float(best.limit)
             seed = int(random.integers(1, MODULUS))
-            step = run(board, np.flatnonzero(on), best.cost, cheapness, *limits, step, last, seed)
-            on, weights = board.on, board.rows[:, WEIGHT]
-            if board.unmet[-1]:
+            step = run(
+                weighted, np.flatnonzero(on), best.cost, cheapness, *limits, step, last, seed
+            )
+            on, weights = weighted.on, weighted.rows[:, WEIGHT]
+            if weighted.unmet[-1]:
                 continue
             step += 1
             if self._learn_from(on):
                 misses += 1
-                if misses.bit_count() > 1 and not settings.expired:  # repairs are slow: do fewer
+                if misses.bit_count() > 1 and not control.expired:  # repairs are slow: do fewer
                     continue
-            if best.offer(self.groups.completed(on, self._repairer, settings)):
+            if best.offer(self.groups.completed(on, self._repairer, control)):
                 improved = step
 
-    def exact(self, settings: Settings) -> None:
+    def exact(self, control: SearchControl) -> None:
         """Each program has only some of the rows, so its bound holds for the whole problem."""
         best, links = self.best, len(self.instance.open)
-        if best.proven or settings.expired:
+        if best.proven or control.expired:
             return
-        self.report.stage("Proving the bound")
+        self.listener.stage("Proving the bound")
         self.rows.add(confused_pairs(self.instance, self.instance.nothing, self.instance.wanted))
         self.rows.add(close_pairs(self.instance, self._repairer, CLOSE_PAIRS_A_LINK))
 
         def examine(x: FloatArray) -> None:
             chosen = x[:links] > 0.5
-            if best.cost[chosen].sum() <= best.ceiling and not settings.expired:
+            if best.cost[chosen].sum() <= best.ceiling and not control.expired:
                 self._learn_from(chosen)
-                best.offer(self.groups.completed(chosen, self._repairer, settings))
+                best.offer(self.groups.completed(chosen, self._repairer, control))
             elif best.cost[chosen].sum() <= best.ceiling and self.instance.identifies_all(chosen):
                 best.offer(chosen)
 
-        while not best.proven and not settings.expired:
+        while not best.proven and not control.expired:
             known = len(self.rows)
             program = self._program()
             start = None
             if best.chosen is not None:
                 start = np.append(best.chosen, np.full(len(program.cost) - links, np.nan))
             outcome = solve_program(
-                program, settings, start=start, on_solution=examine, on_bound=best.prove
+                program, control, start=start, on_solution=examine, on_bound=best.prove
             )
             if outcome.status == "infeasible" and best.chosen is None:
                 best.prove(math.inf)
             if outcome.status != "optimal" or len(self.rows) == known:
                 return
 
-    def _anneal_down(self, settings: Settings, patience: float) -> None:
+    def _anneal_down(self, control: SearchControl, patience: float) -> None:
         """Where routes are long and differ in many links, the groups are quicker than the rows."""
         best = self.best
-        while best.chosen is not None and not best.proven and not settings.expired:
-            cheaper = Richest(replace(self.instance, budget=best.ceiling, limit=best.limit))
-            cheaper.offer(trimmed(cheaper, self.groups, best.chosen, settings))
-            anneal(cheaper, self.groups, settings, patience / 10, LAST_ROUTES_WARMTH)
+        while best.chosen is not None and not best.proven and not control.expired:
+            cheaper = BudgetedIncumbent(
+                replace(self.instance, budget=best.ceiling, limit=best.limit)
+            )
+            cheaper.offer(trimmed(cheaper, self.groups, best.chosen, control))
+            anneal(cheaper, self.groups, control, patience / 10, LAST_ROUTES_WARMTH)
             if not self.instance.identifies_all(cheaper.chosen):
                 return
             if not best.offer(self.groups.pruned(cheaper.chosen)):
@@ -161,7 +169,7 @@ class Cover:
         )
 
 
-def _empty_board(rows: Rows, weights: IntArray, changed: IntArray) -> Board:
+def _empty_board(rows: SeparationRows, weights: IntArray, changed: IntArray) -> WeightedRows:
     count, links = len(rows), len(changed)
     entries = 2 * owners_of(rows.member_starts) + rows.members % 2
     by_link = sparse.csr_array(
@@ -170,7 +178,7 @@ def _empty_board(rows: Rows, weights: IntArray, changed: IntArray) -> Board:
     state = np.zeros((count, 6), dtype=np.int64)
     state[:, [FIRST, SECOND]] = -1
     state[:, UNMET_AT], state[:, WEIGHT] = np.arange(count), weights
-    return Board(
+    return WeightedRows(
         rows.single_starts,
         rows.singles,
         rows.couple_starts,

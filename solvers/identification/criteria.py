@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, take_lists
-from solvers.identification.instance import Instance
+from solvers.identification.instance import ScannerInstance
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,9 @@ class Criteria:
         return self.cov + self.div > 0
 
 
-def criteria_of(instance: Instance, chosen: BoolArray) -> Criteria:
+def criteria_of(instance: ScannerInstance, chosen: BoolArray) -> Criteria:
     """Identified routes stay identified, so only the others are looked at."""
-    tape, count = instance.tape, len(chosen)
+    chain, count = instance.chain, len(chosen)
     on = np.append(chosen | instance.held, True)
     _, group, size = np.unique(instance.codes(chosen), return_inverse=True, return_counts=True)
     unsettled = np.flatnonzero(size[group] > 1)
@@ -35,15 +35,15 @@ def criteria_of(instance: Instance, chosen: BoolArray) -> Criteria:
     size[unseen] -= 1  # item 0 is no real route
 
     # Where a link falls among a route's scanners decides which part of its group the route joins.
-    _, places = take_lists(tape.marks, unsettled)
-    lit = on[tape.link[places]]
+    _, places = take_lists(chain.marks, unsettled)
+    lit = on[chain.link[places]]
     before = np.maximum.accumulate(np.where(lit, places, 0))[~lit]
     places = places[~lit]
-    link, route = tape.link[places].astype(np.int64), tape.route[places]
-    position = tape.left[tape.token[before]] * tape.right[tape.token[places]]
-    if tape.token is not tape.link and len(places):  # some route passes a link twice
-        cells, cell = np.unique(link * len(tape) + route, return_inverse=True)
-        link, route = np.divmod(cells, len(tape))
+    link, route = chain.link[places].astype(np.int64), chain.route[places]
+    position = chain.left[chain.token[before]] * chain.right[chain.token[places]]
+    if chain.token is not chain.link and len(places):  # some route passes a link twice
+        cells, cell = np.unique(link * len(chain) + route, return_inverse=True)
+        link, route = np.divmod(cells, len(chain))
         joint = np.zeros(len(cells), dtype=np.int64)
         np.bitwise_xor.at(joint, cell, position)
         position = joint
@@ -60,8 +60,8 @@ def criteria_of(instance: Instance, chosen: BoolArray) -> Criteria:
     def total(links: np.ndarray, amounts: np.ndarray) -> FloatArray:
         return np.bincount(links, amounts, count).astype(np.float64)
 
-    lengths = np.diff(tape.marks) - 1
-    average = lengths.sum() / max(1, len(tape) - 1)
+    lengths = np.diff(chain.marks) - 1
+    average = lengths.sum() / max(1, len(chain) - 1)
     fresh = group[route] == unseen
     left_alone = (staying == 1) & (split_group != unseen)
     identified = int((size == 1).sum()) - int(size[unseen] == 1)

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.identification.criteria import Criteria, criteria_of
-from solvers.identification.instance import Instance
+from solvers.identification.instance import ScannerInstance
 
 Rule = Callable[[Criteria], list[FloatArray]]
 """Scores by link. The highest first score wins, the later ones break ties, then the first link."""
@@ -17,11 +17,16 @@ RHO_FOR_MOST = (100.0, 200.0, 1.0)
 
 
 def grow(
-    instance: Instance, rule: Rule, start: BoolArray, settings: Settings, *, budgeted: bool = False
+    instance: ScannerInstance,
+    rule: Rule,
+    start: BoolArray,
+    control: SearchControl,
+    *,
+    budgeted: bool = False,
 ) -> list[int]:
     """The links that the rule adds, in order, until all is identified or money or time ends."""
     chosen, picks = start.copy(), []
-    while not settings.expired:
+    while not control.expired:
         allowed = instance.open & ~chosen
         if budgeted:
             allowed &= instance.cost <= instance.spendable - instance.cost[chosen].sum()
@@ -38,7 +43,7 @@ def grow(
     return picks
 
 
-def greedy1_rule(instance: Instance, *, budgeted: bool = False) -> Rule:
+def greedy1_rule(instance: ScannerInstance, *, budgeted: bool = False) -> Rule:
     price, first = _prices(instance, budgeted), criteria_of(instance, instance.nothing)
     initial_ranking = [-price, first.cov, first.div]
     if not budgeted:
@@ -51,14 +56,17 @@ def greedy1_rule(instance: Instance, *, budgeted: bool = False) -> Rule:
 
 
 def greedy2_rule(
-    instance: Instance, *, budgeted: bool = False, rho: tuple[float, float, float] | None = None
+    instance: ScannerInstance,
+    *,
+    budgeted: bool = False,
+    rho: tuple[float, float, float] | None = None,
 ) -> Rule:
     price = _prices(instance, budgeted)
     one, two, three = rho or (RHO_FOR_MOST if budgeted else RHO_FOR_ALL)
     return lambda now: [(one * now.f1 + two * now.f2 + three * now.f3) / price]
 
 
-def differentiating_rule(instance: Instance) -> Rule:
+def differentiating_rule(instance: ScannerInstance) -> Rule:
     price = _prices(instance, budgeted=False)
     return lambda now: [(now.div if now.div[instance.open].any() else now.cov) / price]
 
@@ -69,7 +77,7 @@ def with_links(chosen: BoolArray, links: list[int]) -> BoolArray:
     return more
 
 
-def _prices(instance: Instance, budgeted: bool) -> FloatArray:
+def _prices(instance: ScannerInstance, budgeted: bool) -> FloatArray:
     """In units of the lowest price, as the paper's run from 1. All 1 where only the count binds."""
     paid = instance.cost[instance.open & (instance.cost > 0)]
     if len(paid) == 0 or (budgeted and np.isinf(instance.budget)):

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from solvers.core.control import Settings
-from solvers.identification.instance import Instance
-from solvers.identification.kernels import State, flip_each
+from solvers.core.control import SearchControl
+from solvers.identification.instance import ScannerInstance
+from solvers.identification.kernels import GroupArrays, flip_each
 
 SMALL_TAPE = 6_000  # places; up to here a pass or two is quicker than loading compiled code
 TINY_TAPE = 80  # and up to here a whole search is
@@ -15,24 +15,24 @@ PLACES_A_SLICE = 1_000_000
 
 
 class Groups:
-    def __init__(self, instance: Instance) -> None:
-        tape = instance.tape
+    def __init__(self, instance: ScannerInstance) -> None:
+        chain = instance.chain
         self.instance = instance
-        self.interpreted = len(tape.link) <= SMALL_TAPE
-        self._slice = max(1, PLACES_A_SLICE * tape.link_count // len(tape.link))
+        self.interpreted = len(chain.link) <= SMALL_TAPE
+        self._slice = max(1, PLACES_A_SLICE * chain.link_count // len(chain.link))
         self._noise = 1e-12 * float(instance.weight.sum())
-        code = tape.codes(instance.nothing)
-        table = np.zeros((1 << (3 * len(tape)).bit_length(), 3), dtype=np.int64)
-        table[(code[0] >> 20) % len(table)] = code[0], len(tape), np.arange(len(tape)).sum()
-        self.state = State(
-            *tape.by_link,
-            tape.route,
-            tape.token,
-            tape.left,
-            tape.right,
+        code = chain.codes(instance.nothing)
+        table = np.zeros((1 << (3 * len(chain)).bit_length(), 3), dtype=np.int64)
+        table[(code[0] >> 20) % len(table)] = code[0], len(chain), np.arange(len(chain)).sum()
+        self.state = GroupArrays(
+            *chain.by_link,
+            chain.route,
+            chain.token,
+            chain.left,
+            chain.right,
             instance.weight,
             instance.nothing,
-            tape.link == tape.link_count,
+            chain.link == chain.link_count,
             code,
             table,
             np.ones(1, dtype=np.int64),
@@ -44,7 +44,7 @@ class Groups:
 
     def compile_unless_tiny(self) -> None:
         """Before a long search."""
-        self.interpreted = len(self.instance.tape.link) <= TINY_TAPE
+        self.interpreted = len(self.instance.chain.link) <= TINY_TAPE
 
     def move_to(self, chosen: BoolArray) -> None:
         self._flip(np.flatnonzero(self.state.on != (chosen | self.instance.held)), -math.inf)
@@ -54,12 +54,12 @@ class Groups:
         return self._flip(links, math.inf)
 
     def pruned(
-        self, chosen: BoolArray, order: IntArray | None = None, settings: Settings | None = None
+        self, chosen: BoolArray, order: IntArray | None = None, control: SearchControl | None = None
     ) -> BoolArray:
         """Without each scanner that identifies nothing more: in `order`, or the dearest first."""
         self.move_to(chosen)
         order = self.dearest_first(chosen) if order is None else order
-        self._flip(order, -self._noise, settings)
+        self._flip(order, -self._noise, control)
         return self.chosen
 
     def dearest_first(self, chosen: BoolArray) -> IntArray:
@@ -68,16 +68,18 @@ class Groups:
         return links[np.lexsort((routes, -self.instance.cost[links]))]
 
     def completed(
-        self, chosen: BoolArray, sound: BoolArray, settings: Settings | None = None
+        self, chosen: BoolArray, sound: BoolArray, control: SearchControl | None = None
     ) -> BoolArray:
         """`chosen`, with as few links of the `sound` layout as it needs, and then pruned."""
         order = np.append(self.dearest_first(sound & ~chosen), self.dearest_first(chosen))
-        return self.pruned(chosen | sound, order, settings)
+        return self.pruned(chosen | sound, order, control)
 
-    def _flip(self, links: IntArray, worst: float, settings: Settings | None = None) -> FloatArray:
+    def _flip(
+        self, links: IntArray, worst: float, control: SearchControl | None = None
+    ) -> FloatArray:
         gains = np.zeros(len(links))
         for start in range(0, len(links), self._slice):
-            if start and settings and settings.expired:
+            if start and control and control.expired:
                 break
             part = slice(start, start + self._slice)
             flip_each.choose(small=self.interpreted)(self.state, links[part], worst, gains[part])

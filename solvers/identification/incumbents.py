@@ -7,7 +7,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
 from solvers.core.check import meets
-from solvers.identification.instance import Instance
+from solvers.identification.instance import ScannerInstance
 
 
 def grain_of(amounts: FloatArray) -> float:
@@ -18,7 +18,7 @@ def grain_of(amounts: FloatArray) -> float:
     return 0.0
 
 
-class Cheapest:
+class CheapestIncumbent:
     """Is offered sound layouts, and keeps the cheapest within the sensor limit."""
 
     def __init__(
@@ -63,12 +63,12 @@ class Cheapest:
                 self._on_bound(bound)
 
 
-class Richest:
+class BudgetedIncumbent:
     """Is offered any layouts, and keeps the affordable one that identifies the most."""
 
     def __init__(
         self,
-        instance: Instance,
+        instance: ScannerInstance,
         on_layout: Callable[[BoolArray, float], None] = lambda *_: None,
         on_bound: Callable[[float], None] = lambda _: None,
     ) -> None:

@@ -29,7 +29,7 @@ from solvers.identification.distinct import as_sets, distinct_routes, kept_lists
 
 
 @dataclass(frozen=True, eq=False)
-class Tape:
+class RouteChain:
     """All routes end to end, with a mark before each and after the last."""
 
     marks: IntArray
@@ -40,7 +40,7 @@ class Tape:
     link_count: int
 
     @classmethod
-    def of(cls, starts: IntArray, links: Int32Array, link_count: int) -> "Tape":
+    def of(cls, starts: IntArray, links: Int32Array, link_count: int) -> "RouteChain":
         link = np.insert(links, starts, link_count)
         marks = starts + np.arange(len(starts))
         token, token_count = link, link_count + 1
@@ -94,11 +94,11 @@ class Tape:
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
+class ScannerInstance:
     """A layout is a mask by link of the scanners that are bought. The `held` ones come on top."""
 
-    tape: Tape
-    driven: Tape  # in driving order, repeats and all, even where scan order is ignored
+    chain: RouteChain
+    driven: RouteChain  # in driving order, repeats and all, even where scan order is ignored
     weight: FloatArray  # by item: what identifying it is worth; 0 if it cannot be identified
     held: BoolArray
     open: BoolArray  # a scanner may be bought here, and some route passes
@@ -116,7 +116,7 @@ class Instance:
         return np.zeros(len(self.open), dtype=bool)
 
     def codes(self, chosen: BoolArray) -> IntArray:
-        return self.tape.codes(chosen | self.held)
+        return self.chain.codes(chosen | self.held)
 
     def alone(self, chosen: BoolArray) -> BoolArray:
         _, group, size = np.unique(self.codes(chosen), return_inverse=True, return_counts=True)
@@ -146,11 +146,11 @@ class Instance:
         chosen[[site for site in sites if site < len(chosen)]] = True
         return chosen & self.open
 
-    def with_equal_weights(self) -> "Instance":
+    def with_equal_weights(self) -> "ScannerInstance":
         return replace(self, weight=self.wanted.astype(np.float64))
 
 
-def instance_of(problem: Problem[Any], *, by_volume: bool = False) -> Instance:
+def instance_of(problem: Problem[Any], *, by_volume: bool = False) -> ScannerInstance:
     routes, count = distinct_routes(problem), problem.site_count
     usable = np.any([offer.allowed | offer.held for offer in problem.offers], axis=0)
     starts, links = kept_lists(np.append(0, routes.starts), routes.links, usable)
@@ -159,16 +159,16 @@ def instance_of(problem: Problem[Any], *, by_volume: bool = False) -> Instance:
         starts, links = as_sets(starts, links)
     # Counters see how often a route passes, so for the mix only the order is forgotten.
     compared = links[np.lexsort((links, owners_of(starts)))] if unordered and mixed else links
-    codes = Tape.of(starts, compared, count).codes(usable)
+    codes = RouteChain.of(starts, compared, count).codes(usable)
     _, first, size = np.unique(codes, return_index=True, return_counts=True)
     order = np.argsort(first)
     first, size = first[order], size[order]
     worth = np.append(0.0, routes.volume if by_volume else np.ones(len(routes)))
     starts, places = take_lists(starts, first)
     links = links[places]
-    driven = Tape.of(starts, links, count)
-    return Instance(
-        Tape.of(*as_sets(starts, links), count) if unordered and mixed else driven,
+    driven = RouteChain.of(starts, links, count)
+    return ScannerInstance(
+        RouteChain.of(*as_sets(starts, links), count) if unordered and mixed else driven,
         driven,
         np.where(size == 1, worth[first], 0.0),
         problem.offer.held & routes.road,

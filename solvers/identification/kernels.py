@@ -17,7 +17,7 @@ CODE, SIZE, MEMBERS = 0, 1, 2  # a group's row; MEMBERS is the sum of its routes
 WORD = 62  # bits used in each 64-bit word
 
 
-class State(NamedTuple):
+class GroupArrays(NamedTuple):
     link_starts: IntArray
     places: Int32Array
     route: Int32Array
@@ -32,7 +32,7 @@ class State(NamedTuple):
     group_count: IntArray  # one number
 
 
-class Counting(NamedTuple):
+class CounterColumns(NamedTuple):
     """Counters' columns, the cheapest first, and room to eliminate in."""
 
     marks: IntArray
@@ -46,7 +46,7 @@ class Counting(NamedTuple):
 
 
 @Kernel
-def flip(state: State, link: int) -> float:
+def flip(state: GroupArrays, link: int) -> float:
     """Adds or removes a scanner, and returns the change in the weight that is identified."""
     table, lit, token, weight = state.table, state.lit, state.token, state.weight
     mask, gain = len(table) - 1, 0.0
@@ -101,7 +101,7 @@ def flip(state: State, link: int) -> float:
 
 
 @Kernel
-def flip_each(state: State, links: IntArray, worst: float, gains: FloatArray) -> None:
+def flip_each(state: GroupArrays, links: IntArray, worst: float, gains: FloatArray) -> None:
     """Flips the links in turn, and flips back each one that gains less than `worst`."""
     for at in range(len(links)):
         gains[at] = flip(state, links[at])
@@ -111,7 +111,7 @@ def flip_each(state: State, links: IntArray, worst: float, gains: FloatArray) ->
 
 @Kernel
 def anneal_budget(
-    state: State,
+    state: GroupArrays,
     links: IntArray,
     neighbour: Int32Array,
     cost: FloatArray,
@@ -190,7 +190,7 @@ def anneal_budget(
 
 
 @Kernel
-def place_counters(state: State, counting: Counting, tolerated: float) -> int:
+def place_counters(state: GroupArrays, counting: CounterColumns, tolerated: float) -> int:
     """Marks the cheapest counters that settle what the scanners leave open, as pivots.
 
     Each route of a group, less the one before it, is a vector over the counters. Returns how many
@@ -254,8 +254,8 @@ def place_counters(state: State, counting: Counting, tolerated: float) -> int:
 
 @Kernel
 def anneal_mix(
-    state: State,
-    counting: Counting,
+    state: GroupArrays,
+    counting: CounterColumns,
     links: IntArray,
     neighbour: Int32Array,
     cost: FloatArray,

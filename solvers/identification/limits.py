@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Problem
 from solvers.core.refusals import budget_refusal, limit_refusal
 from solvers.core.sensors import Layout, cost_of
 from solvers.core.solution import Solution
-from solvers.identification.incumbents import Cheapest
+from solvers.identification.incumbents import CheapestIncumbent
 
 REMEDY = "see the most that it buys with route-flows-budget"
 
-Method = Callable[[Cheapest, Settings], None]
+Method = Callable[[CheapestIncumbent, SearchControl], None]
 """Offers sound layouts, the cheaper the better at the prices of the Cheapest that it is given."""
 
 
@@ -26,8 +26,8 @@ def cheapest_within_limits(
     cost: FloatArray,
     layout_of: Callable[[BoolArray], Layout],
     method: Method,
-    settings: Settings,
-    report: Report,
+    control: SearchControl,
+    listener: SearchListener,
 ) -> Solution:
     """The budget is left out of the solving, so that the least one that would do is known."""
     given = cost_of(problem.given)
@@ -35,20 +35,22 @@ def cheapest_within_limits(
     def announce(chosen: BoolArray) -> None:
         layout = layout_of(chosen)
         if problem.affords(layout):
-            report.layout(layout, cost_of(layout))
+            listener.layout(layout, cost_of(layout))
 
-    best = Cheapest(cost, problem.sensors_left, announce, lambda bound: report.bound(given + bound))
-    method(best, settings.share(0.6) if math.isfinite(best.limit) else settings)
+    best = CheapestIncumbent(
+        cost, problem.sensors_left, announce, lambda bound: listener.bound(given + bound)
+    )
+    method(best, control.share(0.6) if math.isfinite(best.limit) else control)
     if best.chosen is None:
-        fewest = Cheapest(np.ones(len(cost)))
-        method(fewest, settings.share(0.7))
+        fewest = CheapestIncumbent(np.ones(len(cost)))
+        method(fewest, control.share(0.7))
         assert fewest.chosen is not None
         if not best.offer(fewest.chosen):
             over = problem.sensors_left + 1 if math.isinf(best.bound) else 0  # none fits the limit
             raise limit_refusal(problem, int(fewest.value), max(fewest.bound, over), REMEDY)
     assert best.chosen is not None
-    if math.isfinite(best.limit) and not best.proven and not settings.expired:
-        method(best, replace(settings, start=layout_of(best.chosen)))
+    if math.isfinite(best.limit) and not best.proven and not control.expired:
+        method(best, replace(control, start=layout_of(best.chosen)))
     layout = layout_of(best.chosen)
     if not problem.affords(layout):
         raise budget_refusal(problem, best.value, best.bound, REMEDY)

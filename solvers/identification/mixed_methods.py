@@ -6,17 +6,17 @@ import numpy as np
 
 from networks.arrays import BoolArray
 from networks.errors import InputError
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout
 from solvers.core.solution import Solution
 from solvers.identification.distinct import distinct_routes
 from solvers.identification.groups import Groups
-from solvers.identification.incumbents import Cheapest
+from solvers.identification.incumbents import CheapestIncumbent
 from solvers.identification.instance import instance_of
 from solvers.identification.limits import cheapest_within_limits
-from solvers.identification.mixed_problem import Mix
-from solvers.identification.mixed_search import Mixing, scanners_only
+from solvers.identification.mixed_problem import MixedInstance
+from solvers.identification.mixed_search import MixedSearch, scanners_only
 from solvers.identification.parameters import MixParameters
 from solvers.identification.ratios import ratio_points
 from solvers.identification.replacement import replacements
@@ -29,10 +29,10 @@ MOST_LINKS = 12_000  # with a route on them: the search keeps a bit for each two
 
 
 def cheapest_mix(
-    name: str, problem: Problem[MixParameters], settings: Settings, report: Report
+    name: str, problem: Problem[MixParameters], control: SearchControl, listener: SearchListener
 ) -> Solution:
     _check_size(problem)
-    report.stage("Comparing the routes")
+    listener.stage("Comparing the routes")
     mix = mix_of(problem)
     if (mix.scanning.blocked or mix.slack) and not problem.partial:
         fullest = fullest_scans(problem)
@@ -47,18 +47,18 @@ def cheapest_mix(
         second = counter.sensors(np.flatnonzero(counters | scanners & by_second))
         return problem.given + first + second
 
-    def method(best: Cheapest, settings: Settings) -> None:
+    def method(best: CheapestIncumbent, control: SearchControl) -> None:
         if name != "replacement":
-            getattr(Mixing(mix, best, settings, report), name)(settings)
+            getattr(MixedSearch(mix, best, control, listener), name)(control)
             return
-        report.stage("Replacing scanners with counters")
-        _replace(replace(mix, cost=best.cost), best, settings)
+        listener.stage("Replacing scanners with counters")
+        _replace(replace(mix, cost=best.cost), best, control)
 
-    own = settings.share(0.5) if problem.params.price_ratios else settings
-    solution = cheapest_within_limits(problem, mix.cost, layout_of, method, own, report)
-    if not problem.params.price_ratios or settings.stop.is_set():
+    own = control.share(0.5) if problem.params.price_ratios else control
+    solution = cheapest_within_limits(problem, mix.cost, layout_of, method, own, listener)
+    if not problem.params.price_ratios or control.stop.is_set():
         return solution
-    points = ratio_points(mix, solution.layout, layout_of, settings, report)
+    points = ratio_points(mix, solution.layout, layout_of, control, listener)
     solution = replace(solution, front=points)
     if name in ("auto", "search"):  # a search at another ratio may have done better at this one
         for point in points:
@@ -68,33 +68,33 @@ def cheapest_mix(
     return solution
 
 
-def mix_of(problem: Problem[MixParameters]) -> Mix:
+def mix_of(problem: Problem[MixParameters]) -> MixedInstance:
     scanner, counter = problem.offers
     scanning, road = instance_of(problem), distinct_routes(problem).road
     scanner_cost = scanner.cost
     if counter.type.can("identify"):  # both types scan, so the cheaper one is the scanner
         scanner_cost = np.minimum(scanner.cost, counter.cost)
-    mix = Mix(
+    mix = MixedInstance(
         replace(scanning, open=scanning.open | problem.must_equip),
         np.append(scanner_cost, counter.cost),
         counter.held & road,
         counter.open,
         problem.must_equip,
     )
-    _, blind = mix.eliminate(scanning.open, mix.columns, len(scanning.tape))
+    _, blind = mix.eliminate(scanning.open, mix.columns, len(scanning.chain))
     return replace(mix, slack=len(blind))
 
 
-def _replace(mix: Mix, best: Cheapest, settings: Settings) -> None:
+def _replace(mix: MixedInstance, best: CheapestIncumbent, control: SearchControl) -> None:
     instance = scanners_only(mix)
-    greedy = differentiating_first(instance, settings)
+    greedy = differentiating_first(instance, control)
     if not instance.identifies_all(greedy):
         greedy = Groups(instance).completed(greedy, instance.open)
         best.warnings.append(CUT_SHORT)
     for scanners in (greedy, instance.open):
         if (chosen := mix.with_counters(scanners)) is not None:
             best.offer(chosen)
-            replacements(mix, scanners, settings, best.offer)
+            replacements(mix, scanners, control, best.offer)
             return
 
 

@@ -11,15 +11,15 @@ from functools import cached_property
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from solvers.identification.instance import Instance
+from solvers.identification.instance import ScannerInstance
 
 PRIME = 2**61 - 1
 Vector = dict[int, int]  # sparse, modulo PRIME
 
 
 @dataclass(frozen=True, eq=False)
-class Mix:
-    scanning: Instance
+class MixedInstance:
+    scanning: ScannerInstance
     cost: FloatArray  # of scanners, then of counters
     counter_held: BoolArray  # by link: a given sensor counts here
     counter_open: BoolArray
@@ -38,7 +38,7 @@ class Mix:
     @cached_property
     def columns(self) -> IntArray:
         """The links that can be counted: the cheapest first, and those that are bought last."""
-        passed = np.diff(self.scanning.tape.by_link[0])[: self.links] > 0
+        passed = np.diff(self.scanning.chain.by_link[0])[: self.links] > 0
         links = np.flatnonzero((self.counter_held | self.counter_open) & passed)
         extra = ~(self.counter_held | self.must_equip)
         return links[np.lexsort((extra[links], self.counter_price[links]))]
@@ -96,7 +96,7 @@ class Mix:
         for route, change in blind.items():
             for link in scanning.driven.links_of(route).tolist():
                 noticed[link] = (noticed[link] + change) % PRIME
-        routes = [(scanning.tape.links_of(r).tolist(), change) for r, change in blind.items()]
+        routes = [(scanning.chain.links_of(r).tolist(), change) for r, change in blind.items()]
         scanned = {link for link in noticed if chosen[link] or scanning.held[link]}
         needed = [link for link, change in noticed.items() if change]
         cut = [self.links + link for link in needed if self.counter_open[link]]

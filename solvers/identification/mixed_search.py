@@ -8,12 +8,12 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, starts_of
 from solvers.algorithms.milp import Program, solve_program
-from solvers.core.control import Report, Settings
-from solvers.identification.cheapest_search import Cover
-from solvers.identification.incumbents import Cheapest
-from solvers.identification.instance import Instance
-from solvers.identification.kernels import MODULUS, WORD, Counting, anneal_mix
-from solvers.identification.mixed_problem import Mix
+from solvers.core.control import SearchControl, SearchListener
+from solvers.identification.cheapest_search import CheapestSearch
+from solvers.identification.incumbents import CheapestIncumbent
+from solvers.identification.instance import ScannerInstance
+from solvers.identification.kernels import MODULUS, WORD, CounterColumns, anneal_mix
+from solvers.identification.mixed_problem import MixedInstance
 
 ROUTES_A_SLICE = 5_000_000
 COOLED_TO = 0.35
@@ -21,22 +21,30 @@ STALLED_RUNS = 12
 CUTS_A_LAYOUT = 200
 
 
-class Mixing:
+class MixedSearch:
     """One run. Its steps share the best layout and the cuts."""
 
-    def __init__(self, mix: Mix, best: Cheapest, settings: Settings, report: Report) -> None:
+    def __init__(
+        self,
+        mix: MixedInstance,
+        best: CheapestIncumbent,
+        control: SearchControl,
+        listener: SearchListener,
+    ) -> None:
         self.mix = mix = replace(mix, cost=best.cost)
-        self.best, self.report = best, report
-        self.random = np.random.default_rng(settings.seed % 2**32)
+        self.best, self.listener = best, listener
+        self.random = np.random.default_rng(control.seed % 2**32)
         self.cuts: dict[tuple[int, ...], None] = {}
-        self.alone = Cheapest(best.cost[: mix.links])
-        self.cover = Cover(scanners_only(mix), self.alone, replace(settings, start=None), report)
+        self.alone = CheapestIncumbent(best.cost[: mix.links])
+        self.cover = CheapestSearch(
+            scanners_only(mix), self.alone, replace(control, start=None), listener
+        )
         self.scanners = self.cover.sound
         if not self.offer(self.scanners):  # only where a count must stand in for a scan
             self.scanners = mix.scanning.open
             self.offer(self.scanners)
-        if settings.start:
-            self.offer(mix.scanning.chosen_in(settings.start))
+        if control.start:
+            self.offer(mix.scanning.chosen_in(control.start))
 
     def offer(self, scanners: BoolArray) -> bool:
         """False if no counters can make these scanners a sound layout."""
@@ -48,20 +56,20 @@ class Mixing:
             self.scanners = scanners
         return chosen is not None
 
-    def auto(self, settings: Settings) -> None:
-        self.search(settings.share(0.8), patience=0.5)
-        self.exact(settings)
+    def auto(self, control: SearchControl) -> None:
+        self.search(control.share(0.8), patience=0.5)
+        self.exact(control)
 
-    def search(self, settings: Settings, patience: float = 1.0) -> None:
+    def search(self, control: SearchControl, patience: float = 1.0) -> None:
         """Anneals the scanners, again and again and for longer each time."""
         mix, best, scanning = self.mix, self.best, self.mix.scanning
-        links = np.flatnonzero(scanning.open & (np.diff(scanning.tape.by_link[0])[:-1] > 0))
-        if best.proven or settings.expired or len(links) == 0:
+        links = np.flatnonzero(scanning.open & (np.diff(scanning.chain.by_link[0])[:-1] > 0))
+        if best.proven or control.expired or len(links) == 0:
             return
-        self.cover.search(settings.share(0.6), patience=0.02)  # often most of the mix
+        self.cover.search(control.share(0.6), patience=0.02)  # often most of the mix
         if self.alone.chosen is not None:
             self.offer(self.alone.chosen)
-        self.report.stage("Searching for a cheaper mix")
+        self.listener.stage("Searching for a cheaper mix")
         groups = self.cover.groups
         groups.compile_unless_tiny()
         run = anneal_mix.choose(small=groups.interpreted)
@@ -77,10 +85,10 @@ class Mixing:
         free = float(len(counting.price) - len(paid))
         longest = patience * len(links) ** 2 * (2 if groups.interpreted else 30)
         steps, stalled, pace = 10.0 * len(links), 0, math.inf
-        size = max(20, ROUTES_A_SLICE // (len(scanning.tape) + 200))
-        while stalled < STALLED_RUNS and not best.proven and not settings.expired:
-            before, began = best.value, settings.seconds_left
-            count = max(1, int(min(steps, pace * settings.seconds_left)))
+        size = max(20, ROUTES_A_SLICE // (len(scanning.chain) + 200))
+        while stalled < STALLED_RUNS and not best.proven and not control.expired:
+            before, began = best.value, control.seconds_left
+            count = max(1, int(min(steps, pace * control.seconds_left)))
             heat = 0.3 * cheaper * (typical / cheaper) ** self.random.uniform(0, 0.8)
             fine = least + typical * self.random.uniform(0.5, 1.2) * (1 + stalled % 3 // 2 * 3)
             rules, cooling = (fine, limit, float(mix.slack), free, least), COOLED_TO ** (1 / count)
@@ -89,31 +97,31 @@ class Mixing:
                 found, record = self.scanners.copy(), best.ceiling - fixed_cost.sum()
                 schedule = heat * cooling**done, cooling, min(size, count - done)
                 seed = int(self.random.integers(1, MODULUS))
-                board = groups.state, counting, links, neighbour, cost, bought
-                if run(*board, rules, *schedule, seed, record, found) < record:
+                weighted = groups.state, counting, links, neighbour, cost, bought
+                if run(*weighted, rules, *schedule, seed, record, found) < record:
                     self.offer(found)
-                if settings.expired:
+                if control.expired:
                     return
-            pace = count / max(began - settings.seconds_left, 1e-6) if began < math.inf else pace
+            pace = count / max(began - control.seconds_left, 1e-6) if began < math.inf else pace
             stalled = 0 if best.value < before else stalled + (steps >= longest)
             steps = min(1.4 * steps, longest)
 
-    def exact(self, settings: Settings) -> None:
+    def exact(self, control: SearchControl) -> None:
         """A 0/1 master, with cuts from each of its answers that falls short of full rank."""
         best = self.best
-        if best.proven or settings.expired:
+        if best.proven or control.expired:
             return
-        self.report.stage("Proving the bound")
-        seeding = settings.share(0.3)
+        self.listener.stage("Proving the bound")
+        seeding = control.share(0.3)
         self._learn_from(np.zeros(2 * self.mix.links, dtype=bool), seeding)
         if best.chosen is not None:
             self._learn_around(best.chosen, seeding)
-        while not best.proven and not settings.expired:
+        while not best.proven and not control.expired:
             known, answers = len(self.cuts), list[FloatArray]()
             start = None if best.chosen is None else best.chosen.astype(np.float64)
             outcome = solve_program(
                 self._master(),
-                settings,
+                control,
                 start=start,
                 on_solution=answers.append,
                 on_bound=best.prove,
@@ -122,7 +130,7 @@ class Mixing:
                 best.prove(math.inf)
             for x in reversed(answers):
                 if best.cost @ x <= best.ceiling:
-                    self._learn_around(self._learn_from(x > 0.5, settings), settings)
+                    self._learn_around(self._learn_from(x > 0.5, control), control)
             if outcome.status != "optimal" or len(self.cuts) == known:
                 return
 
@@ -135,11 +143,11 @@ class Mixing:
         self.cuts.update(dict.fromkeys(cuts))
         return cuts
 
-    def _learn_from(self, chosen: BoolArray, settings: Settings) -> BoolArray:
+    def _learn_from(self, chosen: BoolArray, control: SearchControl) -> BoolArray:
         """Adds sensors until the layout is sound, and keeps the cuts that are met on the way."""
         chosen, cost = chosen.copy(), self.best.cost
         while cuts := self._cuts_of(chosen):
-            if settings.expired:
+            if control.expired:
                 return chosen
             for cut in sorted(cuts, key=len)[: 1 + len(cuts) // 2]:
                 options = np.array(cut)
@@ -149,11 +157,11 @@ class Mixing:
         self.offer(chosen[: self.mix.links])
         return chosen
 
-    def _learn_around(self, chosen: BoolArray, settings: Settings) -> None:
+    def _learn_around(self, chosen: BoolArray, control: SearchControl) -> None:
         """The cuts of the layouts with one sensor less, or one scanner turned into a counter."""
         links = self.mix.links
         for sensor in np.flatnonzero(chosen).tolist():
-            if settings.expired:
+            if control.expired:
                 return
             less = chosen.copy()
             less[sensor] = False
@@ -179,19 +187,19 @@ class Mixing:
         )
 
 
-def scanners_only(mix: Mix) -> Instance:
+def scanners_only(mix: MixedInstance) -> ScannerInstance:
     """The problem of telling apart all that scanners can."""
     scanning = replace(mix.scanning, cost=mix.cost[: mix.links])
-    wanted = scanning.alone(scanning.open) & (np.arange(len(scanning.tape)) > 0)
+    wanted = scanning.alone(scanning.open) & (np.arange(len(scanning.chain)) > 0)
     return replace(scanning, weight=wanted.astype(np.float64))
 
 
-def _counting(mix: Mix, slots: int) -> Counting:
+def _counting(mix: MixedInstance, slots: int) -> CounterColumns:
     links, driven = mix.columns, mix.scanning.driven
     column = np.full(mix.links + 1, -1, dtype=np.int32)
     column[links] = np.arange(len(links))
     shape = len(links) + 1, len(links) // WORD + 1
-    return Counting(
+    return CounterColumns(
         driven.marks,
         column[driven.link],
         mix.counter_price[links],

@@ -1,13 +1,13 @@
 """The catalogue entries of the identification family."""
 
-from solvers.core.model import Job, Model
+from solvers.core.model import Model, SensorRole
 from solvers.identification import scores
 from solvers.identification.mixed_methods import cheapest_mix
 from solvers.identification.parameters import BudgetParameters, MixParameters, ScanParameters
 from solvers.identification.scanner_methods import identify_all, identify_most, solvers_of
 from solvers.identification.warm_up import warm_budget, warm_cover, warm_mix
 
-SCANNER, COUNTER = Job("identify", "scanner"), Job("count", "counter")
+SCANNER, COUNTER = SensorRole("identify", "scanner"), SensorRole("count", "counter")
 
 MODELS: tuple[Model, ...] = (
     Model(
@@ -17,7 +17,7 @@ MODELS: tuple[Model, ...] = (
         source="Cerrone, Cerulli and Gentili (2015), P1 and P1b; Shan et al. (2018), first level",
         family="identification",
         needs="routes",
-        jobs=(SCANNER,),
+        roles=(SCANNER,),
         parameters=ScanParameters,
         solvers=solvers_of(identify_all, "greedy1", "greedy2", "tabu", "differentiating-first"),
         sense="min",
@@ -35,7 +35,7 @@ MODELS: tuple[Model, ...] = (
         source="Cerrone, Cerulli and Gentili (2015), P2 and P2b",
         family="identification",
         needs="routes",
-        jobs=(SCANNER,),
+        roles=(SCANNER,),
         parameters=BudgetParameters,
         solvers=solvers_of(identify_most, "greedy1", "greedy2", "tabu"),
         sense="max",
@@ -53,7 +53,7 @@ MODELS: tuple[Model, ...] = (
         source="Shan et al. (2018)",
         family="identification",
         needs="routes",
-        jobs=(SCANNER, COUNTER),
+        roles=(SCANNER, COUNTER),
         parameters=MixParameters,
         solvers=solvers_of(cheapest_mix, "replacement"),
         sense="min",

@@ -7,47 +7,47 @@ from itertools import pairwise
 import numpy as np
 
 from networks.arrays import BoolArray
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.sensors import Layout
 from solvers.core.solution import Point
-from solvers.identification.incumbents import Cheapest
-from solvers.identification.mixed_problem import Mix
-from solvers.identification.mixed_search import Mixing
+from solvers.identification.incumbents import CheapestIncumbent
+from solvers.identification.mixed_problem import MixedInstance
+from solvers.identification.mixed_search import MixedSearch
 
 RATIOS = tuple(range(3, 11))
 MOST_BETWEEN = 12
 
 
 def ratio_points(
-    mix: Mix,
+    mix: MixedInstance,
     answer: Layout,
     layout_of: Callable[[BoolArray], Layout],
-    settings: Settings,
-    report: Report,
+    control: SearchControl,
+    listener: SearchListener,
 ) -> tuple[Point, ...]:
     """Every link has the same price here, so a layout is its numbers of scanners and counters."""
     found: list[BoolArray] = []
     searched = (1.5, 2.5, *RATIOS)  # the low ones find the mixes with few counters
     start = answer
     for step, ratio in enumerate(searched):
-        if step and settings.expired:
+        if step and control.expired:
             break
-        report.stage("Comparing price ratios", step / len(searched))
-        best = Cheapest(np.repeat([float(ratio), 1.0], mix.links), on_layout=found.append)
-        share = replace(settings.share(1 / (len(searched) + 1 - step)), start=start)
-        mixing = Mixing(mix, best, share, Report())
+        listener.stage("Comparing price ratios", step / len(searched))
+        best = CheapestIncumbent(np.repeat([float(ratio), 1.0], mix.links), on_layout=found.append)
+        share = replace(control.share(1 / (len(searched) + 1 - step)), start=start)
+        mixing = MixedSearch(mix, best, share, SearchListener())
         if step == 0:
             mixing.cover.search(share, patience=0.1)
             assert mixing.alone.chosen is not None
             alone = mix.with_counters(mixing.alone.chosen | mix.must_equip)
             found += [] if alone is None else [alone]
-            share = settings.share(1 / len(searched))
+            share = control.share(1 / len(searched))
         mixing.search(share, patience=0.1)
         assert best.chosen is not None
         start = layout_of(best.chosen)
     own = mix.with_counters(mix.scanning.chosen_in(answer))
     layouts = _undominated(mix, found + ([] if own is None else [own]))
-    layouts = _undominated(mix, layouts + _upgrades(mix, layouts, settings))
+    layouts = _undominated(mix, layouts + _upgrades(mix, layouts, control))
 
     counts = np.array([_counts(mix, chosen) for chosen in layouts])
     cheapest = {ratio: int(np.argmin(counts @ [ratio, 1])) for ratio in RATIOS}
@@ -66,11 +66,11 @@ def ratio_points(
     )
 
 
-def _counts(mix: Mix, chosen: BoolArray) -> tuple[int, int]:
+def _counts(mix: MixedInstance, chosen: BoolArray) -> tuple[int, int]:
     return int(chosen[: mix.links].sum()), int(chosen[mix.links :].sum())
 
 
-def _undominated(mix: Mix, layouts: list[BoolArray]) -> list[BoolArray]:
+def _undominated(mix: MixedInstance, layouts: list[BoolArray]) -> list[BoolArray]:
     kept: list[BoolArray] = []
     for chosen in sorted(layouts, key=lambda chosen: _counts(mix, chosen)):
         if not kept or _counts(mix, chosen)[1] < _counts(mix, kept[-1])[1]:
@@ -78,11 +78,13 @@ def _undominated(mix: Mix, layouts: list[BoolArray]) -> list[BoolArray]:
     return kept
 
 
-def _upgrades(mix: Mix, layouts: list[BoolArray], settings: Settings) -> list[BoolArray]:
+def _upgrades(
+    mix: MixedInstance, layouts: list[BoolArray], control: SearchControl
+) -> list[BoolArray]:
     """Fills the gaps, each time with a scanner in place of the counter that saves the most."""
     scanning, filled = mix.scanning, []
     for chosen, following in pairwise(layouts):
-        while _counts(mix, chosen)[0] + 1 < _counts(mix, following)[0] and not settings.expired:
+        while _counts(mix, chosen)[0] + 1 < _counts(mix, following)[0] and not control.expired:
             scanners = chosen[: mix.links]
             counters = np.flatnonzero(chosen[mix.links :] & scanning.open)[:30]
             options = [scanners | (np.arange(mix.links) == link) for link in counters]

@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 
 from networks.arrays import BoolArray
-from solvers.core.control import Settings
-from solvers.identification.mixed_problem import Mix
+from solvers.core.control import SearchControl
+from solvers.identification.mixed_problem import MixedInstance
 
 ALL_UP_TO = 2_000  # sets of one size; beyond it they are drawn
 DRAWS = 300
@@ -16,21 +16,24 @@ EXTENDED = 100
 
 
 def replacements(
-    mix: Mix, greedy: BoolArray, settings: Settings, offer: Callable[[BoolArray], object]
+    mix: MixedInstance,
+    greedy: BoolArray,
+    control: SearchControl,
+    offer: Callable[[BoolArray], object],
 ) -> list[int]:
     """Offers each scheme found, and returns how many remove 1, 2, ... scanners.
 
     The paper tries every set of n scanners, which takes exponential time. Where they are too many,
     this tries the last schemes with one more scanner removed, and some sets drawn at random.
     """
-    random = np.random.default_rng(settings.seed % 2**32)
+    random = np.random.default_rng(control.seed % 2**32)
     links = np.flatnonzero(greedy).tolist()
     schemes: list[tuple[int, ...]] = [()]
     found: list[int] = []
     for size in range(1, len(links) + 1):
         earlier, schemes = schemes, []
         for removed in _candidates(links, size, earlier, random):
-            if settings.expired:
+            if control.expired:
                 return found
             scanners = greedy.copy()
             scanners[list(removed)] = False
@@ -45,7 +48,7 @@ def replacements(
     return found
 
 
-def _scanned_routes_differ(mix: Mix, scanners: BoolArray) -> bool:
+def _scanned_routes_differ(mix: MixedInstance, scanners: BoolArray) -> bool:
     """H_s has full rank: counters are left only the routes that pass no scanner."""
     codes = mix.scanning.codes(scanners)
     seen = codes[codes != codes[0]]

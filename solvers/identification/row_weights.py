@@ -15,7 +15,7 @@ MODULUS, MULTIPLIER = 2**31 - 1, 48271
 COUNT, TOTAL, FIRST, SECOND, UNMET_AT, WEIGHT = range(6)
 
 
-class Board(NamedTuple):
+class WeightedRows(NamedTuple):
     single_starts: IntArray
     singles: IntArray
     couple_starts: IntArray
@@ -32,12 +32,12 @@ class Board(NamedTuple):
 
 
 @Kernel
-def toggle(board: Board, link: int) -> None:
-    rows, on, loss, unmet = board.rows, board.on, board.loss, board.unmet
+def toggle(weighted: WeightedRows, link: int) -> None:
+    rows, on, loss, unmet = weighted.rows, weighted.on, weighted.loss, weighted.unmet
     on[link] = not on[link]
     sign = 1 if on[link] else -1
-    for entry in range(board.link_starts[link], board.link_starts[link + 1]):
-        row, single = board.link_rows[entry] >> 1, board.link_rows[entry] & 1
+    for entry in range(weighted.link_starts[link], weighted.link_starts[link + 1]):
+        row, single = weighted.link_rows[entry] >> 1, weighted.link_rows[entry] & 1
         before = rows[row, COUNT]
         count = before + sign * single
         rows[row, COUNT] = count
@@ -45,8 +45,8 @@ def toggle(board: Board, link: int) -> None:
         if count > 1 and before > 1:
             continue
         met, first, second = count > 0, rows[row, TOTAL] if count == 1 else -1, -1
-        for at in range(board.couple_starts[row], board.couple_starts[row + 1]):
-            a, b = board.couples[at, 0], board.couples[at, 1]
+        for at in range(weighted.couple_starts[row], weighted.couple_starts[row + 1]):
+            a, b = weighted.couples[at, 0], weighted.couples[at, 1]
             if on[a] and on[b]:
                 if not met:
                     met, first, second = True, a, b
@@ -74,7 +74,7 @@ def toggle(board: Board, link: int) -> None:
 
 @Kernel
 def undercut(
-    board: Board,
+    weighted: WeightedRows,
     start: IntArray,
     cost: FloatArray,
     cheapness: FloatArray,
@@ -87,12 +87,12 @@ def undercut(
     """From an empty board and these links, steps until every row is met within `ceiling` and
     `limit`, or until `last_step`. Returns the step that it reached.
     """
-    rows, on, unmet, changed = board.rows, board.on, board.unmet, board.changed
+    rows, on, unmet, changed = weighted.rows, weighted.on, weighted.unmet, weighted.changed
     chosen = np.empty(len(on) + 1, dtype=np.int64)
     gain = np.empty(len(on), dtype=np.int64)
     count, spent, added = 0, 0.0, -1
     for link in start:
-        toggle(board, link)
+        toggle(weighted, link)
         chosen[count] = link
         count += 1
         spent += cost[link]
@@ -101,13 +101,13 @@ def undercut(
             pick, least = 0, np.inf
             for at in range(count):
                 link = chosen[at]
-                missed = board.loss[link] * cheapness[link]
+                missed = weighted.loss[link] * cheapness[link]
                 if missed > least or link == added:
                     continue
                 if missed < least or changed[link] < changed[chosen[pick]]:
                     pick, least = at, missed
             link = chosen[pick]
-            toggle(board, link)
+            toggle(weighted, link)
             changed[link] = step
             count -= 1
             chosen[pick] = chosen[count]
@@ -117,33 +117,33 @@ def undercut(
         step += 1
         seed = seed * MULTIPLIER % MODULUS
         row = unmet[seed % unmet[-1]]
-        first_single, first_couple = board.single_starts[row], board.couple_starts[row]
-        singles = board.single_starts[row + 1] - first_single
-        options = singles + 2 * (board.couple_starts[row + 1] - first_couple)
+        first_single, first_couple = weighted.single_starts[row], weighted.couple_starts[row]
+        singles = weighted.single_starts[row + 1] - first_single
+        options = singles + 2 * (weighted.couple_starts[row + 1] - first_couple)
         for link in range(len(gain)):
             gain[link] = 0
         for at in range(unmet[-1]):
             other = unmet[at]
             rows[other, WEIGHT] += 1
-            for entry in range(board.single_starts[other], board.single_starts[other + 1]):
-                gain[board.singles[entry]] += rows[other, WEIGHT]
-            for entry in range(board.couple_starts[other], board.couple_starts[other + 1]):
-                a, b = board.couples[entry, 0], board.couples[entry, 1]
+            for entry in range(weighted.single_starts[other], weighted.single_starts[other + 1]):
+                gain[weighted.singles[entry]] += rows[other, WEIGHT]
+            for entry in range(weighted.couple_starts[other], weighted.couple_starts[other + 1]):
+                a, b = weighted.couples[entry, 0], weighted.couples[entry, 1]
                 if on[a] or on[b]:
                     gain[b if on[a] else a] += rows[other, WEIGHT]
         seed = seed * MULTIPLIER % MODULUS
         added, most, rested = -1, -2.0, step - 2 - seed % 3
         for at in range(options):
             if at < singles:
-                link = board.singles[first_single + at]
+                link = weighted.singles[first_single + at]
             else:
-                link = board.couples[first_couple + (at - singles) // 2, (at - singles) % 2]
+                link = weighted.couples[first_couple + (at - singles) // 2, (at - singles) % 2]
             worth = gain[link] * cheapness[link] if changed[link] <= rested else -1.0
             if not on[link] and (
                 worth > most or (worth == most and changed[link] < changed[added])
             ):
                 added, most = link, worth
-        toggle(board, added)
+        toggle(weighted, added)
         changed[added] = step
         chosen[count] = added
         count += 1

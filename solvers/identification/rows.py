@@ -11,14 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, IntArray, starts_of, take_lists
-from solvers.identification.instance import Instance
+from solvers.identification.instance import ScannerInstance
 
 Row = tuple[tuple[int, ...], tuple[tuple[int, int], ...]]
 PAIRS_A_ROUND = 4_000
 
 
-class Rows:
-    def __init__(self, instance: Instance) -> None:
+class SeparationRows:
+    def __init__(self, instance: ScannerInstance) -> None:
         self.instance = instance
         self._held = set(np.flatnonzero(instance.held).tolist())
         self._number: dict[Row, int] = {}
@@ -37,7 +37,7 @@ class Rows:
     def overfull(self) -> bool:
         """Memory is held to a multiple of the routes' total length."""
         size = len(self.singles) + self.couples.size + 4 * len(self._pairs)
-        return size > 500_000 + 4 * len(self.instance.tape.link)
+        return size > 500_000 + 4 * len(self.instance.chain.link)
 
     def add(self, pairs: IntArray) -> None:
         fresh: list[Row] = []
@@ -97,7 +97,7 @@ class Rows:
 
     def _row(self, one: int, other: int) -> Row | None:
         """None if the held scanners already tell the two apart."""
-        first, second = (self.instance.tape.links_of(route).tolist() for route in (one, other))
+        first, second = (self.instance.chain.links_of(route).tolist() for route in (one, other))
         ours, theirs = set(first), set(second)
         singles = ours ^ theirs
         if len(ours) + len(theirs) < len(first) + len(second):
@@ -132,7 +132,7 @@ def _reordered(first: list[int], second: list[int]) -> list[tuple[int, int]]:
     ]
 
 
-def confused_pairs(instance: Instance, chosen: BoolArray, among: BoolArray) -> IntArray:
+def confused_pairs(instance: ScannerInstance, chosen: BoolArray, among: BoolArray) -> IntArray:
     """For each route of `among` that is not identified, a route that it is confused with."""
     codes = instance.codes(chosen)
     order = np.argsort(codes, kind="stable")
@@ -141,15 +141,15 @@ def confused_pairs(instance: Instance, chosen: BoolArray, among: BoolArray) -> I
     return _thinned(pairs[among[pairs].any(axis=1)])
 
 
-def close_pairs(instance: Instance, chosen: BoolArray, most_a_link: int) -> IntArray:
+def close_pairs(instance: ScannerInstance, chosen: BoolArray, most_a_link: int) -> IntArray:
     """Pairs that only one scanner tells apart: the likeliest to be confused next."""
-    tape, codes = instance.tape, instance.codes(chosen)
-    lit = tape.lit(chosen | instance.held)
-    at = np.flatnonzero(np.append(chosen, False)[tape.link[lit]])
-    before, own, after = (tape.token[lit[at + offset]] for offset in (-1, 0, 1))
-    route, link = tape.route[lit[at]], tape.link[lit[at]]
-    left, right = tape.left[before], tape.right[after]
-    without = codes[route] ^ left * right ^ left * tape.right[own] ^ tape.left[own] * right
+    chain, codes = instance.chain, instance.codes(chosen)
+    lit = chain.lit(chosen | instance.held)
+    at = np.flatnonzero(np.append(chosen, False)[chain.link[lit]])
+    before, own, after = (chain.token[lit[at + offset]] for offset in (-1, 0, 1))
+    route, link = chain.route[lit[at]], chain.link[lit[at]]
+    left, right = chain.left[before], chain.right[after]
+    without = codes[route] ^ left * right ^ left * chain.right[own] ^ chain.left[own] * right
     # Most of these codes belong to no route. A sieve finds that out faster than a search.
     sieve = np.zeros(1 << (16 * len(codes)).bit_length(), dtype=bool)
     sieve[(codes >> 20) & (len(sieve) - 1)] = True
@@ -160,7 +160,7 @@ def close_pairs(instance: Instance, chosen: BoolArray, most_a_link: int) -> IntA
     other[without == codes[0]] = 0
     hit = (codes[other] == without) & (instance.wanted[route] | instance.wanted[other])
     route, other, link = route[hit], other[hit], link[hit]
-    lengths = np.diff(tape.marks)
+    lengths = np.diff(chain.marks)
     order = np.lexsort((lengths[route] + lengths[other], link))
     rank = np.arange(len(order)) - np.searchsorted(link[order], link[order])
     return _thinned(np.column_stack([route, other])[order[rank < most_a_link]])

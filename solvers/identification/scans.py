@@ -62,7 +62,7 @@ class Scans:
 
 
 @dataclass(frozen=True, eq=False)
-class Knowledge:
+class DeterminedFlows:
     """What scans and counts together fix. Unless `complete`, the counts were left out."""
 
     rank: int
@@ -89,7 +89,7 @@ def passages(routes: Distinct, links: IntArray) -> sparse.csr_array:
     return sparse.csr_array(matrix.T)
 
 
-def knowledge_of(scans: Scans, counted: BoolArray, *, always: bool = False) -> Knowledge:
+def knowledge_of(scans: Scans, counted: BoolArray, *, always: bool = False) -> DeterminedFlows:
     """The rank of the equations modulo a prime, which is never above their true rank.
 
     With M the counts' response to the unknown changes and D a random diagonal, M D M' has the rank
@@ -102,14 +102,14 @@ def knowledge_of(scans: Scans, counted: BoolArray, *, always: bool = False) -> K
     response.eliminate_zeros()
     response = response[np.flatnonzero(np.diff(response.indptr))]
     if response.shape[0] == 0:
-        return Knowledge(known, scans.identified)
+        return DeterminedFlows(known, scans.identified)
     if not always and MOST_COUNTERS < response.shape[0] < size:
-        return Knowledge(known, scans.identified, complete=False)
+        return DeterminedFlows(known, scans.identified, complete=False)
     scale, change = np.random.default_rng(0).integers(1, PRIME, (2, size))
     gram = sparse.csr_array(response.multiply(scale[None, :])) @ response.T
     rank, solution = _solve(np.column_stack([gram.toarray(), response @ change]) % PRIME)
     unnoticed = (change - scale * (response.T @ solution % PRIME)) % PRIME
-    return Knowledge(known + rank, unknowns @ unnoticed % PRIME == 0)
+    return DeterminedFlows(known + rank, unknowns @ unnoticed % PRIME == 0)
 
 
 def _solve(system: IntArray) -> tuple[int, IntArray]:

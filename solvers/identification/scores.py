@@ -8,7 +8,7 @@ import numpy as np
 
 from networks.arrays import BoolArray
 from networks.errors import counted
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout, cost_of
 from solvers.core.solution import Score
@@ -19,7 +19,13 @@ from solvers.identification.route_descriptions import (
     listing,
     merging_warnings,
 )
-from solvers.identification.scans import MOST_COUNTERS, Knowledge, Scans, knowledge_of, scans_of
+from solvers.identification.scans import (
+    MOST_COUNTERS,
+    DeterminedFlows,
+    Scans,
+    knowledge_of,
+    scans_of,
+)
 
 
 def score_all(problem: Problem[ScanParameters], layout: Layout) -> Score:
@@ -77,19 +83,19 @@ def score_mix(problem: Problem[MixParameters], layout: Layout) -> Score:
     )
 
 
-def fullest_knowledge(problem: Problem[Any], fullest: Scans) -> Knowledge:
+def fullest_knowledge(problem: Problem[Any], fullest: Scans) -> DeterminedFlows:
     return knowledge_of(fullest, problem.offers[1].allowed | problem.offers[1].held, always=True)
 
 
-def explain_all(problem: Problem[ScanParameters], layout: Layout, _: Settings) -> Score:
+def explain_all(problem: Problem[ScanParameters], layout: Layout, _: SearchControl) -> Score:
     return _with_listings(problem, layout, score_all(problem, layout))
 
 
-def explain_most(problem: Problem[BudgetParameters], layout: Layout, _: Settings) -> Score:
+def explain_most(problem: Problem[BudgetParameters], layout: Layout, _: SearchControl) -> Score:
     return _with_listings(problem, layout, score_most(problem, layout))
 
 
-def explain_mix(problem: Problem[MixParameters], layout: Layout, _: Settings) -> Score:
+def explain_mix(problem: Problem[MixParameters], layout: Layout, _: SearchControl) -> Score:
     return _with_listings(problem, layout, score_mix(problem, layout))
 
 

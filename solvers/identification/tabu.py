@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from networks.arrays import BoolArray
-from solvers.core.control import Settings
-from solvers.identification.instance import Instance
+from solvers.core.control import SearchControl
+from solvers.identification.instance import ScannerInstance
 
 TABU_LENGTH = 8
 ITERATIONS_A_NODE = 150
@@ -16,26 +16,26 @@ PATIENCE_A_SENSOR = 5
 
 
 def tabu_search(
-    instance: Instance,
+    instance: ScannerInstance,
     start: BoolArray,
     refill: Callable[[BoolArray], BoolArray],
     judge: Callable[[BoolArray], float],
     node_count: int,
-    settings: Settings,
+    control: SearchControl,
     finished: Callable[[], bool],
 ) -> None:
     """`refill` is Greedy2 from a partial layout. `judge` hears of each layout: lower is better.
 
     The tabu list holds the layouts themselves, where the paper saves memory with a hash key.
     """
-    random = np.random.default_rng(settings.seed % 2**32)
+    random = np.random.default_rng(control.seed % 2**32)
     current, record = start, judge(start)
     second, second_value = None, math.inf
     tabu = deque([start.tobytes()], maxlen=TABU_LENGTH)
     idle = waited = 0
     while idle < ITERATIONS_A_NODE * node_count and current.any() and not finished():
         neighbour = refill(_thinned(instance, current, random))
-        if settings.expired:
+        if control.expired:
             return
         value = judge(neighbour)
         idle, waited = idle + 1, waited + 1
@@ -49,12 +49,14 @@ def tabu_search(
             second, second_value, waited = None, math.inf, 0
 
 
-def _thinned(instance: Instance, chosen: BoolArray, random: np.random.Generator) -> BoolArray:
+def _thinned(
+    instance: ScannerInstance, chosen: BoolArray, random: np.random.Generator
+) -> BoolArray:
     """FindNeighbor's steps 1 to 3: drops up to h scanners from the routes through one of them."""
     links, thinned = np.flatnonzero(chosen), chosen.copy()
-    routes = instance.tape.routes_on(links[random.integers(len(links))])
+    routes = instance.chain.routes_on(links[random.integers(len(links))])
     for route in random.choice(routes, 5 + random.integers(len(links) // 10 + 1)):
-        passed = instance.tape.links_of(route)
+        passed = instance.chain.links_of(route)
         scanned = passed[chosen[passed]]
         thinned[scanned[random.integers(len(scanned))]] = False
     return thinned

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray, owners_of, starts_of
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.readers.slots import Slots
 
 NEVER = -1e30  # what an entry earns in a role that it cannot play
@@ -49,7 +49,7 @@ def between_two(linear: FloatArray, ends: IntArray, weight: FloatArray, rest: fl
     return Relaxation(linear, rest, weight, np.arange(count), starts, ends.ravel(), *roles)
 
 
-def upper_bound(relaxed: Relaxation, slots: Slots, reached: float, settings: Settings) -> float:
+def upper_bound(relaxed: Relaxation, slots: Slots, reached: float, control: SearchControl) -> float:
     """`reached` is the worth of a known layout, which steers the steps."""
     owner, slot = owners_of(relaxed.starts), relaxed.slot
     roles = [np.where(slots.usable[slot], r, NEVER) for r in (relaxed.as_first, relaxed.as_last)]
@@ -71,7 +71,7 @@ def upper_bound(relaxed: Relaxation, slots: Slots, reached: float, settings: Set
         slope[(price <= 0) & (slope < 0)] = 0
         direction = 0.3 * slope + 0.7 * direction
         steepness = float(scale @ direction**2)
-        if settings.expired or best <= reached or steepness <= 1e-300 or pace < 1e-3:
+        if control.expired or best <= reached or steepness <= 1e-300 or pace < 1e-3:
             break
         step = 0.3 * pace * (bound - reached) / steepness
         price = np.maximum(0.0, price + min(step, 1.0) * scale * direction)

@@ -7,14 +7,14 @@ import numpy as np
 
 from networks.arrays import BoolArray
 from solvers.core.check import meets
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Solver
 from solvers.core.problem import Problem
 from solvers.core.solution import Solution
 from solvers.readers.bounds import upper_bound
 from solvers.readers.exact import METHODS, Method, prove, with_patience
-from solvers.readers.goal import Goal
-from solvers.readers.search import Search
+from solvers.readers.goal import ReaderGoal
+from solvers.readers.search import ReaderSearch
 
 LARGEST_PROGRAM = 60_000  # beyond it `auto` does better to give the search all the time
 LARGEST_ON_CURVE = 400  # a curve has many points, so only instant proofs are tried there
@@ -28,13 +28,15 @@ NO_LIMIT = (
 )
 
 
-def budgeted_solvers(goal_of: Callable[[Problem[Any]], Goal]) -> dict[str, Solver]:
+def budgeted_solvers(goal_of: Callable[[Problem[Any]], ReaderGoal]) -> dict[str, Solver]:
     def solver(method: Method) -> Solver:
-        def solve(problem: Problem[Any], settings: Settings, report: Report) -> Solution:
-            report.stage("Following the routes")
+        def solve(
+            problem: Problem[Any], control: SearchControl, listener: SearchListener
+        ) -> Solution:
+            listener.stage("Following the routes")
             goal = goal_of(problem)
-            patience = with_patience(settings, goal.slots) if method == "auto" else settings
-            return _Run(goal, patience, report).solve(method)
+            patience = with_patience(control, goal.slots) if method == "auto" else control
+            return _Run(goal, patience, listener).solve(method)
 
         return solve
 
@@ -42,28 +44,28 @@ def budgeted_solvers(goal_of: Callable[[Problem[Any]], Goal]) -> dict[str, Solve
 
 
 class _Run:
-    def __init__(self, goal: Goal, settings: Settings, report: Report) -> None:
-        self._goal, self._slots, self._settings, self._report = goal, goal.slots, settings, report
-        self._search = Search(goal, settings)
+    def __init__(self, goal: ReaderGoal, control: SearchControl, listener: SearchListener) -> None:
+        self._goal, self._slots, self._control, self._listener = goal, goal.slots, control, listener
+        self._search = ReaderSearch(goal, control)
         self._best, self._value, self._bound = goal.slots.held, -np.inf, np.inf
 
     def solve(self, method: Method) -> Solution:
-        goal, settings = self._goal, self._settings
+        goal, control = self._goal, self._control
         warnings: tuple[str, ...] = () if self._slots.problem.limited else (NO_LIMIT,)
         self._begin()
-        largest = LARGEST_ON_CURVE if settings.on_curve else LARGEST_PROGRAM
+        largest = LARGEST_ON_CURVE if control.on_curve else LARGEST_PROGRAM
         exact = method == "exact" or (method == "auto" and goal.size <= largest)
         if not self._proven:
-            self._report.stage("Bounding what any layout can reach")
-            share = settings.share(0.1 if exact else 0.25)
+            self._listener.stage("Bounding what any layout can reach")
+            share = control.share(0.1 if exact else 0.25)
             self._lower_bound(upper_bound(goal.relaxation(), self._slots, self._value, share))
         if method != "exact":
-            thoroughness = 0.6 if settings.on_curve else 2 if exact else 5
-            self._walk(settings.share(0.4) if exact else settings, thoroughness)
-        if exact and not self._proven and not settings.expired:
-            self._report.stage("Looking for a proof, or a better layout")
+            thoroughness = 0.6 if control.on_curve else 2 if exact else 5
+            self._walk(control.share(0.4) if exact else control, thoroughness)
+        if exact and not self._proven and not control.expired:
+            self._listener.stage("Looking for a proof, or a better layout")
             listeners = self._offer, self._lower_bound
-            if not prove(self._slots, goal.write, self._best, settings, *listeners):
+            if not prove(self._slots, goal.write, self._best, control, *listeners):
                 warnings += (UNWRITTEN,) if method == "exact" else ()
         bound = self._value if self._proven else self._bound
         return Solution(self._slots.layout(self._best), self._value, bound, warnings=warnings)
@@ -74,7 +76,7 @@ class _Run:
 
     def _begin(self) -> None:
         slots, search = self._slots, self._search
-        self._report.stage("Placing the first readers")
+        self._listener.stage("Placing the first readers")
         self._lower_bound(self._goal.ceiling())
         if slots.most <= 1:  # every layout is one step from the given readers
             seen = search.assess(slots.held)
@@ -82,16 +84,16 @@ class _Run:
             self._lower_bound(seen.value + float(steps.max(initial=0.0)))
         if slots.fits(slots.usable):
             self._offer(slots.usable)
-        if self._settings.start is not None:
-            self._offer(search.greedy(slots.choice_of(self._settings.start)))
+        if self._control.start is not None:
+            self._offer(search.greedy(slots.choice_of(self._control.start)))
         if not self._proven:
             self._offer(search.greedy(slots.held))
 
-    def _walk(self, settings: Settings, thoroughness: float) -> None:
-        self._report.stage("Searching for a better layout")
+    def _walk(self, control: SearchControl, thoroughness: float) -> None:
+        self._listener.stage("Searching for a better layout")
         self._search.resume_from(self._best)
         patience, stalled = thoroughness * (10 + int(self._slots.open.sum())), 0
-        while stalled < patience and not self._proven and not settings.expired:
+        while stalled < patience and not self._proven and not control.expired:
             before = self._value
             self._offer(self._search.step())
             stalled = 0 if self._value > before else stalled + 1
@@ -103,7 +105,7 @@ class _Run:
         if search.assess(choice).value > self._value + search.tiny:
             self._best = search.tidied(choice)
             self._value = search.assess(self._best).value
-            self._report.layout(self._slots.layout(self._best), self._value)
+            self._listener.layout(self._slots.layout(self._best), self._value)
 
     def _lower_bound(self, bound: float) -> None:
         # HiGHS works to about a millionth, so its last bound may miss the optimum by that much.
@@ -111,4 +113,4 @@ class _Run:
             bound = self._value
         if bound < self._bound:
             self._bound = bound
-            self._report.bound(bound)
+            self._listener.bound(bound)

@@ -7,54 +7,54 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
 from solvers.algorithms.set_cover import Cover
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.refusals import budget_refusal, limit_refusal
 from solvers.core.sensors import cost_of
 from solvers.core.solution import Infeasible, NoLayout, Solution
 from solvers.readers.exact import prove
-from solvers.readers.programs import Sheet
+from solvers.readers.programs import ReaderProgram
 from solvers.readers.slots import Slots
 
 
-class Cheapest:
+class CheapestReaders:
     """A Cover here lists the slots to buy. `remedy` is the way out besides more money."""
 
-    def __init__(self, slots: Slots, report: Report, remedy: str) -> None:
-        self._slots, self._report, self._remedy = slots, report, remedy
+    def __init__(self, slots: Slots, listener: SearchListener, remedy: str) -> None:
+        self._slots, self._listener, self._remedy = slots, listener, remedy
         self._problem, self._paid = slots.problem, cost_of(slots.problem.given)
 
     def tell(self, columns: IntArray, cost: float) -> None:
         layout = self._slots.layout(self._choice(columns))
         if self._problem.affords(layout):
-            self._report.layout(layout, self._paid + cost)
+            self._listener.layout(layout, self._paid + cost)
 
     def tell_bound(self, bound: float) -> None:
-        self._report.bound(self._paid + bound)
+        self._listener.bound(self._paid + bound)
 
     def solve(
         self,
         heuristic: Callable[[FloatArray, IntArray | None], Cover],
-        write: Callable[[Sheet], None] | None,
-        settings: Settings,
+        write: Callable[[ReaderProgram], None] | None,
+        control: SearchControl,
     ) -> Solution:
         """The heuristic takes prices and a start. With `write`, the program follows it."""
         slots, most = self._slots, self._problem.sensors_left
         start = None
-        if settings.start is not None:
-            start = np.flatnonzero(slots.choice_of(settings.start) & slots.open)
+        if control.start is not None:
+            start = np.flatnonzero(slots.choice_of(control.start) & slots.open)
         cover = heuristic(slots.cost, start)
         if len(cover.columns) > most:
             ones = np.ones(len(slots))
             fewest = heuristic(ones, cover.columns)
             if write and len(fewest.columns) > most:
-                fewest = self._improved(fewest, ones, write, settings.share(0.6), counting=True)
+                fewest = self._improved(fewest, ones, write, control.share(0.6), counting=True)
             if len(fewest.columns) > most:
                 raise self.too_few(fewest)
             cover = Cover(fewest.columns, float(slots.cost[fewest.columns].sum()), cover.bound)
         self.tell(cover.columns, cover.cost)
         self.tell_bound(cover.bound)
         if write:
-            cover = self._improved(cover, slots.cost, write, settings, counting=False)
+            cover = self._improved(cover, slots.cost, write, control, counting=False)
         return self.solution(cover)
 
     def solution(self, cover: Cover) -> Solution:
@@ -71,14 +71,14 @@ class Cheapest:
         self,
         cover: Cover,
         cost: FloatArray,
-        write: Callable[[Sheet], None],
-        settings: Settings,
+        write: Callable[[ReaderProgram], None],
+        control: SearchControl,
         *,
         counting: bool,
     ) -> Cover:
-        if cover.proven or settings.expired:
+        if cover.proven or control.expired:
             return cover
-        self._report.stage("Looking for a proof, or a cheaper layout")
+        self._listener.stage("Looking for a proof, or a cheaper layout")
         columns, total, bound = cover.columns, cover.cost, cover.bound
 
         def on_choice(choice: BoolArray) -> None:
@@ -95,11 +95,11 @@ class Cheapest:
             if not counting:
                 self.tell_bound(bound)
 
-        def whole(sheet: Sheet) -> None:
-            write(sheet)
-            sheet.minimise(cost, math.inf if counting else self._problem.sensors_left)
+        def whole(writer: ReaderProgram) -> None:
+            write(writer)
+            writer.minimise(cost, math.inf if counting else self._problem.sensors_left)
 
-        prove(self._slots, whole, self._choice(columns), settings, on_choice, on_bound)
+        prove(self._slots, whole, self._choice(columns), control, on_choice, on_bound)
         return Cover(columns, total, bound)
 
     def _choice(self, columns: IntArray) -> BoolArray:

@@ -7,14 +7,21 @@ from scipy import sparse
 
 from networks.arrays import FloatArray, IntArray, starts_of
 from networks.errors import counted, listed
-from solvers.algorithms.set_cover import Cover, Instance, TooFew, greedy_cover, pruned, solve_capped
+from solvers.algorithms.set_cover import (
+    Cover,
+    CoverInstance,
+    TooFew,
+    greedy_cover,
+    pruned,
+    solve_capped,
+)
 from solvers.algorithms.set_cover.bounds import lagrangian_bound
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Solver
 from solvers.core.problem import Problem
 from solvers.core.solution import LISTED_MOST, Infeasible, Item, Listing, Solution
 from solvers.readers import programs
-from solvers.readers.cheapest_methods import Cheapest
+from solvers.readers.cheapest_methods import CheapestReaders
 from solvers.readers.exact import Method, with_patience
 from solvers.readers.roads import on_road
 from solvers.readers.slots import Slots
@@ -22,26 +29,26 @@ from solvers.readers.tracks import reaches, span_rows, tracks_of
 
 
 def cover_solver(method: Method) -> Solver:
-    def solve(problem: Problem[Any], settings: Settings, report: Report) -> Solution:
-        report.stage("Listing the routes to time")
+    def solve(problem: Problem[Any], control: SearchControl, listener: SearchListener) -> Solution:
+        listener.stage("Listing the routes to time")
         slots = Slots.on_links(problem)
-        settings = with_patience(settings, slots) if method == "auto" else settings
+        control = with_patience(control, slots) if method == "auto" else control
         rows, need = _rows(slots)
-        cheapest = Cheapest(slots, report, "see the most that it buys with reader-pairs")
-        report.stage("Looking for the cheapest layout")
+        cheapest = CheapestReaders(slots, listener, "see the most that it buys with reader-pairs")
+        listener.stage("Looking for the cheapest layout")
         if method == "exact":
 
             def first(cost: FloatArray, start: IntArray | None) -> Cover:
-                return _first_cover(Instance.of(rows, cost, need), start, settings.share(0.1))
+                return _first_cover(CoverInstance.of(rows, cost, need), start, control.share(0.1))
 
-            return cheapest.solve(first, lambda sheet: programs.avi3(sheet, rows, need), settings)
-        earlier = slots.choice_of(settings.start or ()) & slots.open
+            return cheapest.solve(first, lambda writer: programs.avi3(writer, rows, need), control)
+        earlier = slots.choice_of(control.start or ()) & slots.open
         try:
             cover = solve_capped(
                 rows,
                 slots.cost,
                 problem.sensors_left,
-                settings,
+                control,
                 need=need,
                 start=np.flatnonzero(earlier),
                 on_cover=cheapest.tell,
@@ -55,12 +62,12 @@ def cover_solver(method: Method) -> Solver:
     return solve
 
 
-def _first_cover(instance: Instance, start: IntArray | None, settings: Settings) -> Cover:
+def _first_cover(instance: CoverInstance, start: IntArray | None, control: SearchControl) -> Cover:
     chosen = pruned(
         instance, greedy_cover(instance, None if start is None else instance.mask(start))
     )
     cost = float(instance.cost[chosen].sum())
-    bound = lagrangian_bound(instance, cost, settings, 200).bound if cost > 0 else 0.0
+    bound = lagrangian_bound(instance, cost, control, 200).bound if cost > 0 else 0.0
     return Cover(np.flatnonzero(chosen), cost, min(cost, max(0.0, instance.rounded_up(bound))))
 
 

@@ -9,12 +9,12 @@ from networks.arrays import BoolArray, FloatArray, IntArray
 from solvers.core.problem import Problem
 from solvers.readers import programs, roads
 from solvers.readers.bounds import Relaxation, between_two
-from solvers.readers.goal import Assessment, Goal, drawn
+from solvers.readers.goal import Assessment, ReaderGoal, drawn
 from solvers.readers.slots import END, START, Slots
 from solvers.readers.tracks import check_size
 
 
-class Benefit(Goal):
+class TripEndGoal(ReaderGoal):
     """Pairs that share their first and last link are one trip here."""
 
     def __init__(self, problem: Problem[Any]) -> None:
@@ -71,8 +71,8 @@ class Benefit(Goal):
         bound = best[held].sum() + np.sort(best[~held])[::-1][: slots.most].sum()
         return min(float(bound), super().ceiling())
 
-    def write(self, sheet: programs.Sheet) -> None:
-        programs.avi1(sheet, self._first, self._last, self._worth)
+    def write(self, writer: programs.ReaderProgram) -> None:
+        programs.avi1(writer, self._first, self._last, self._worth)
 
     def _end_slots(self, trips: IntArray) -> IntArray:
         links = np.column_stack([self._first[trips], self._last[trips]])
@@ -97,7 +97,7 @@ def _trip_benefits(problem: Problem[Any]) -> dict[tuple[int, int], float]:
     return trips
 
 
-class Nodes(Goal):
+class JunctionGoal(ReaderGoal):
     def __init__(self, problem: Problem[Any]) -> None:
         check_size(problem)
         network, routes, params = problem.network, problem.routes, problem.params
@@ -151,6 +151,6 @@ class Nodes(Goal):
         worth: FloatArray = credited if few else self._worth
         return between_two(linear, self._ends, worth, 0.0 if few else every_route)
 
-    def write(self, sheet: programs.Sheet) -> None:
+    def write(self, writer: programs.ReaderProgram) -> None:
         weights = self._worth, self._per_route, self._per_reader
-        programs.avi7(sheet, self._ends, self._passes, *weights)
+        programs.avi7(writer, self._ends, self._passes, *weights)

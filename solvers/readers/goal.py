@@ -9,9 +9,9 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray
 from solvers.readers.bounds import Relaxation
-from solvers.readers.programs import Sheet
+from solvers.readers.programs import ReaderProgram
 from solvers.readers.slots import Slots
-from solvers.readers.tracks import Tracks
+from solvers.readers.tracks import RouteSlots
 
 FEW_ENTRIES = 8_000  # below this, picking out the tracks that changed costs more than it saves
 
@@ -28,7 +28,7 @@ class Assessment:
     hint: FloatArray
 
 
-class Goal(ABC):
+class ReaderGoal(ABC):
     slots: Slots
     size: int  # roughly the entries of its program
     monotone = True  # another reader never does harm
@@ -48,21 +48,21 @@ class Goal(ABC):
         return self.assess(self.slots.usable).value if self.monotone else np.inf
 
     @abstractmethod
-    def write(self, sheet: Sheet) -> None:
+    def write(self, writer: ReaderProgram) -> None:
         """The paper's objective and constraints."""
 
 
-class TrackGoal(Goal):
+class TrackGoal(ReaderGoal):
     """A sum over groups of tracks. A move is measured on the groups that it touches."""
 
-    def __init__(self, slots: Slots, tracks: Tracks) -> None:
+    def __init__(self, slots: Slots, tracks: RouteSlots) -> None:
         self.slots = slots.only(np.bincount(tracks.slot, minlength=len(slots)) > 0)
         self.tracks, self.size = tracks, len(tracks.slot)
         self._measured: BoolArray | None = None
 
     @abstractmethod
     def measure(
-        self, part: Tracks, entries: IntArray, choice: BoolArray
+        self, part: RouteSlots, entries: IntArray, choice: BoolArray
     ) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The value of each group of `part`, and each entry's share of change and of hint."""
 

@@ -3,15 +3,15 @@
 from functools import partial
 
 from solvers.algorithms.set_cover import warm_up
-from solvers.core.model import Job, Model
+from solvers.core.model import Model, SensorRole
 from solvers.core.problem import Parameters
 from solvers.readers import parameters, scores
 from solvers.readers.budgeted_methods import budgeted_solvers
 from solvers.readers.cover import cover_solver
-from solvers.readers.end_goals import Benefit, Nodes
+from solvers.readers.end_goals import JunctionGoal, TripEndGoal
 from solvers.readers.exact import METHODS
 from solvers.readers.segment_goals import segments_goal
-from solvers.readers.span_goals import Distance, pairs_goal, readings_goal
+from solvers.readers.span_goals import DistanceGoal, pairs_goal, readings_goal
 from solvers.readers.stretch_scores import score_subroutes
 from solvers.readers.subroutes import subroutes_solver
 
@@ -21,7 +21,7 @@ _model = partial(
     Model,
     family="readers",
     needs="routes",
-    jobs=(Job("sample", "reader"),),
+    roles=(SensorRole("sample", "reader"),),
     randomised=("search",),
     places_fixed=True,
     sensors_a_site=2,
@@ -36,7 +36,7 @@ MODELS: tuple[Model, ...] = (
         help="Readers on the first and last road of the trips whose time varies the most.",
         source=f"{REVIEW}, AVI1, after Sherali et al.",
         parameters=parameters.VariationParameters,
-        solvers=budgeted_solvers(Benefit),
+        solvers=budgeted_solvers(TripEndGoal),
         objective="Variation of the trips timed",
         score=scores.score_benefit,
     ),
@@ -76,7 +76,7 @@ MODELS: tuple[Model, ...] = (
         help="Each vehicle is timed from the first reader that it passes to the last.",
         source=f"{REVIEW}, AVI5, after Mirchandani et al.",
         parameters=Parameters,
-        solvers=budgeted_solvers(Distance),
+        solvers=budgeted_solvers(DistanceGoal),
         objective="Vehicle-distance timed",
         score=scores.score_distance,
     ),
@@ -96,7 +96,7 @@ MODELS: tuple[Model, ...] = (
         help="A link is timed when both of its junctions have a reader.",
         source=f"{REVIEW}, AVI7",
         parameters=parameters.NodeParameters,
-        solvers=budgeted_solvers(Nodes),
+        solvers=budgeted_solvers(JunctionGoal),
         objective="Weighted sum of the criteria",
         score=scores.score_nodes,
         sites="node",

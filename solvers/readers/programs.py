@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import FloatArray, IntArray
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.readers.slots import Slots
-from solvers.readers.tracks import Tracks, span_rows
+from solvers.readers.tracks import RouteSlots, span_rows
 
 T = TypeVar("T")
 Clause = tuple[int, ...]  # slots, of which one must hold a reader
@@ -23,13 +23,13 @@ class OutOfTime(Exception):
     """The time ran out while a program was being written."""
 
 
-class Sheet:
+class ReaderProgram:
     """A program being written. It starts with z, and with a reader on each fixed link."""
 
-    def __init__(self, slots: Slots, settings: Settings) -> None:
+    def __init__(self, slots: Slots, control: SearchControl) -> None:
         import pulp
 
-        self.slots, self._settings, self._pulp = slots, settings, pulp
+        self.slots, self._control, self._pulp = slots, control, pulp
         self.lp = pulp.LpProblem("readers")
         self.sum = pulp.lpSum
         self._count = 0
@@ -77,114 +77,116 @@ class Sheet:
     def each(self, items: Iterable[T]) -> Iterator[T]:
         """The items, for as long as there is time."""
         for item in items:
-            if self._settings.expired:
+            if self._control.expired:
                 raise OutOfTime
             yield item
 
 
-def avi1(sheet: Sheet, first: IntArray, last: IntArray, u: FloatArray) -> None:
+def avi1(writer: ReaderProgram, first: IntArray, last: IntArray, u: FloatArray) -> None:
     """(20), with w standing for the product of z_i and z_j."""
     objective = []
-    for i, j, u_ij in sheet.each(zip(first.tolist(), last.tolist(), u.tolist(), strict=True)):
-        w, on_i, on_j = sheet.variable("w"), range(3 * i, 3 * i + 3), range(3 * j, 3 * j + 3)
+    for i, j, u_ij in writer.each(zip(first.tolist(), last.tolist(), u.tolist(), strict=True)):
+        w, on_i, on_j = writer.variable("w"), range(3 * i, 3 * i + 3), range(3 * j, 3 * j + 3)
         # A trip on one link needs two readers there: one besides any that you leave out.
         for clause in (on_i, on_j) if i != j else [set(on_i) - {slot} for slot in on_i]:
-            sheet.require(w <= sheet.readers(sorted(clause)))
+            writer.require(w <= writer.readers(sorted(clause)))
         objective.append((w, u_ij))
-    sheet.maximise(objective)
+    writer.maximise(objective)
 
 
-def avi2(sheet: Sheet, tracks: Tracks, min_span: float, u: FloatArray, h1: float) -> None:
+def avi2(
+    writer: ReaderProgram, tracks: RouteSlots, min_span: float, u: FloatArray, h1: float
+) -> None:
     """(26) and (27). t says that a route is timed, and q counts its readings."""
-    needed, slots = tracks.needed(min_span), sheet.slots
-    y = [sheet.variable("y") for _ in u]
+    needed, slots = tracks.needed(min_span), writer.slots
+    y = [writer.variable("y") for _ in u]
     objective = list(zip(y, u.tolist(), strict=True))
-    for r in sheet.each(range(len(tracks))):
+    for r in writer.each(range(len(tracks))):
         route = tracks.slot[tracks.entries(r)].tolist()
-        t, q = sheet.variable("t", binary=True), sheet.variable("q", None)
+        t, q = writer.variable("t", binary=True), writer.variable("q", None)
         most = min(len(route), int(slots.held[route].sum()) + slots.most)
         for clause in span_rows(tracks, r, needed[r]) if needed[r] > 0 else ():
-            sheet.require(t <= sheet.readers(clause))
-        sheet.require(2 * t <= sheet.readers(route))
-        sheet.require(q <= sheet.readers(route) - t)
-        sheet.require(q <= max(most - 1, 0) * t)
-        sheet.require(y[tracks.group[r]] <= t)
+            writer.require(t <= writer.readers(clause))
+        writer.require(2 * t <= writer.readers(route))
+        writer.require(q <= writer.readers(route) - t)
+        writer.require(q <= max(most - 1, 0) * t)
+        writer.require(y[tracks.group[r]] <= t)
         objective.append((q, h1 * tracks.volume[r]))
-    sheet.maximise(objective)
+    writer.maximise(objective)
 
 
-def avi3(sheet: Sheet, rows: sparse.csr_array, need: IntArray) -> None:
+def avi3(writer: ReaderProgram, rows: sparse.csr_array, need: IntArray) -> None:
     """(32): two readers on each route or, with a span, one in each of its `span_rows`."""
-    for row in sheet.each(range(len(need))):
+    for row in writer.each(range(len(need))):
         clause = rows.indices[rows.indptr[row] : rows.indptr[row + 1]].tolist()
-        sheet.require(sheet.readers(clause) >= int(need[row]))
+        writer.require(writer.readers(clause) >= int(need[row]))
 
 
-def avi4(sheet: Sheet, tracks: Tracks, min_span: float, u: FloatArray) -> None:
+def avi4(writer: ReaderProgram, tracks: RouteSlots, min_span: float, u: FloatArray) -> None:
     """(34) and (35)."""
     needed, objective = tracks.needed(min_span), []
-    for w in sheet.each(range(tracks.group_count)):
-        y, clauses = sheet.variable("y", binary=True), set[frozenset[int]]()
+    for w in writer.each(range(tracks.group_count)):
+        y, clauses = writer.variable("y", binary=True), set[frozenset[int]]()
         for r in range(tracks.group_starts[w], tracks.group_starts[w + 1]):
             if needed[r] > 0:
                 clauses.update(map(frozenset, span_rows(tracks, r, needed[r])))
             if needed[r] == 0 or min_span < 0.5:
-                sheet.require(2 * y <= sheet.readers(tracks.slot[tracks.entries(r)].tolist()))
+                writer.require(2 * y <= writer.readers(tracks.slot[tracks.entries(r)].tolist()))
         for clause in smallest(clauses):
-            sheet.require(y <= sheet.readers(clause))
+            writer.require(y <= writer.readers(clause))
         objective.append((y, u[w]))
-    sheet.maximise(objective)
+    writer.maximise(objective)
 
 
-def avi5(sheet: Sheet, tracks: Tracks) -> None:
+def avi5(writer: ReaderProgram, tracks: RouteSlots) -> None:
     """(39) to (45). x marks a route's first reader and y its last; no reader is both."""
     objective = []
-    for r in sheet.each(np.flatnonzero(tracks.volume > 0).tolist()):
+    for r in writer.each(np.flatnonzero(tracks.volume > 0).tolist()):
         route, d = tracks.slot[tracks.entries(r)].tolist(), tracks.at[tracks.entries(r)].tolist()
-        x, y = [sheet.variable("x") for _ in route], [sheet.variable("y") for _ in route]
+        x, y = [writer.variable("x") for _ in route], [writer.variable("y") for _ in route]
         for j, x_j, y_j, d_j in zip(route, x, y, d, strict=True):
-            sheet.require(x_j + y_j <= sheet.z[j])
+            writer.require(x_j + y_j <= writer.z[j])
             objective += [(y_j, d_j * tracks.volume[r]), (x_j, -d_j * tracks.volume[r])]
-        sheet.require(sheet.sum(y) <= 1)
-        sheet.require(sheet.sum(y) == sheet.sum(x))
-    sheet.maximise(objective)
+        writer.require(writer.sum(y) <= 1)
+        writer.require(writer.sum(y) == writer.sum(x))
+    writer.maximise(objective)
 
 
 def avi6(
-    sheet: Sheet,
-    tracks: Tracks,
-    benefit: Callable[[Tracks, IntArray, IntArray, IntArray], FloatArray],
+    writer: ReaderProgram,
+    tracks: RouteSlots,
+    benefit: Callable[[RouteSlots, IntArray, IntArray, IntArray], FloatArray],
 ) -> None:
     """(50) to (54). y pairs each reader with the next, from virtual b to virtual t."""
     objective: list[tuple[Any, float]] = []
-    for r in sheet.each(range(len(tracks))):
+    for r in writer.each(range(len(tracks))):
         stops = np.array([-1, *range(tracks.starts[r], tracks.starts[r + 1]), -1])
-        z = [1, *(sheet.z[j] for j in tracks.slot[stops[1:-1]].tolist()), 1]
+        z = [1, *(writer.z[j] for j in tracks.slot[stops[1:-1]].tolist()), 1]
         if len(stops) == 2:
             continue
         js, hs = np.triu_indices(len(stops), 1)
         epsilon = benefit(tracks, np.full(len(js), r), stops[js], stops[hs])
-        y = {(j, h): sheet.variable("y") for j, h in zip(js.tolist(), hs.tolist(), strict=True)}
+        y = {(j, h): writer.variable("y") for j, h in zip(js.tolist(), hs.tolist(), strict=True)}
         for j in range(len(stops) - 1):
-            sheet.require(sheet.sum(y[j, h] for h in range(j + 1, len(stops))) == z[j])
+            writer.require(writer.sum(y[j, h] for h in range(j + 1, len(stops))) == z[j])
         for h in range(1, len(stops)):
-            sheet.require(sheet.sum(y[j, h] for j in range(h)) == z[h])
+            writer.require(writer.sum(y[j, h] for j in range(h)) == z[h])
         objective += zip(y.values(), epsilon.tolist(), strict=True)
-    sheet.maximise(objective)
+    writer.maximise(objective)
 
 
-def avi6_flow(sheet: Sheet, tracks: Tracks) -> None:
+def avi6_flow(writer: ReaderProgram, tracks: RouteSlots) -> None:
     """Only the segments from b have a benefit, so one y a route stands for their sum."""
     objective = []
-    for r in sheet.each(range(len(tracks))):
-        y = sheet.variable("y")
-        sheet.require(y <= sheet.readers(tracks.slot[tracks.entries(r)].tolist()))
+    for r in writer.each(range(len(tracks))):
+        y = writer.variable("y")
+        writer.require(y <= writer.readers(tracks.slot[tracks.entries(r)].tolist()))
         objective.append((y, tracks.volume[r]))
-    sheet.maximise(objective)
+    writer.maximise(objective)
 
 
 def avi7(
-    sheet: Sheet,
+    writer: ReaderProgram,
     ends: IntArray,
     gamma: sparse.csr_array,
     by_link: FloatArray,
@@ -192,29 +194,29 @@ def avi7(
     by_reader: float,
 ) -> None:
     """(57) to (60). `by_link` holds the weighted terms of f1, f2 and f5."""
-    z, x = sheet.z, [sheet.variable("x") for _ in ends]
+    z, x = writer.z, [writer.variable("x") for _ in ends]
     objective = [*zip(x, by_link.tolist(), strict=True), *((z_i, -by_reader) for z_i in z.values())]
     for x_ij, (i, j) in zip(x, ends.tolist(), strict=True):
-        sheet.require(x_ij <= z.get(i, 0))
-        sheet.require(x_ij <= z.get(j, 0))
-    for r in sheet.each(range(gamma.shape[0] if by_route else 0)):
-        y, links = sheet.variable("y"), gamma.indices[gamma.indptr[r] : gamma.indptr[r + 1]]
-        sheet.require(y <= sheet.sum(x[link] for link in links.tolist()))
+        writer.require(x_ij <= z.get(i, 0))
+        writer.require(x_ij <= z.get(j, 0))
+    for r in writer.each(range(gamma.shape[0] if by_route else 0)):
+        y, links = writer.variable("y"), gamma.indices[gamma.indptr[r] : gamma.indptr[r + 1]]
+        writer.require(y <= writer.sum(x[link] for link in links.tolist()))
         objective.append((y, by_route))
-    sheet.maximise(objective)
+    writer.maximise(objective)
 
 
-def avi8(sheet: Sheet, targets: Iterable[Sequence[Sequence[Clause]]]) -> None:
+def avi8(writer: ReaderProgram, targets: Iterable[Sequence[Sequence[Clause]]]) -> None:
     """(65) to (69). p picks, for each target, a route that can be told from its rivals."""
     for ways in targets:
-        p = [sheet.variable("p", binary=True) for _ in ways]
-        sheet.require(sheet.sum(p) == 1)
+        p = [writer.variable("p", binary=True) for _ in ways]
+        writer.require(writer.sum(p) == 1)
         needing: dict[Clause, list[Any]] = {}
         for p_r, clauses in zip(p, ways, strict=True):
             for clause in clauses:
                 needing.setdefault(clause, []).append(p_r)
-        for clause, picks in sheet.each(needing.items()):
-            sheet.require(sheet.readers(clause) >= sheet.sum(picks))
+        for clause, picks in writer.each(needing.items()):
+            writer.require(writer.readers(clause) >= writer.sum(picks))
 
 
 def smallest(clauses: Iterable[frozenset[int]]) -> list[Clause]:

@@ -14,7 +14,12 @@ from solvers.core.sensors import Layout, Sensor, cost_of
 from solvers.core.solution import LISTED_MOST, Item, Listing, Score
 from solvers.readers import parameters, roads
 from solvers.readers.requests import route_benefits
-from solvers.readers.timed_spans import Timing, readers_on_links, time_on_links, time_on_nodes
+from solvers.readers.timed_spans import (
+    ReaderPassages,
+    readers_on_links,
+    time_on_links,
+    time_on_nodes,
+)
 
 
 def score_benefit(problem: Problem[parameters.VariationParameters], layout: Layout) -> Score:
@@ -157,7 +162,7 @@ def score_nodes(problem: Problem[parameters.NodeParameters], layout: Layout) -> 
 
 
 def common_score(
-    timing: Timing,
+    timing: ReaderPassages,
     objective: float,
     served: float,
     headline: Iterable[str] = (),
@@ -212,7 +217,10 @@ def percent(fraction: float) -> str:
 
 
 def _span_score(
-    timing: Timing, objective: float, served: float, metrics: Mapping[str, float] | None = None
+    timing: ReaderPassages,
+    objective: float,
+    served: float,
+    metrics: Mapping[str, float] | None = None,
 ) -> Score:
     min_span = timing.problem.params.min_span
     timed = timing.timed_pairs(min_span)

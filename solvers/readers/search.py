@@ -3,20 +3,20 @@
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
-from solvers.core.control import Settings
-from solvers.readers.goal import Assessment, Goal
+from solvers.core.control import SearchControl
+from solvers.readers.goal import Assessment, ReaderGoal
 
 HOPES = (0.0, 0.1, 0.3, 1.0)  # how much a reader's prospects count beside what it earns now
 REMEMBERED_BYTES = 40_000_000
 RESTART_AFTER = 60  # rounds in which the current layout did not improve
 
 
-class Search:
+class ReaderSearch:
     """Every choice that a public method returns keeps the rules."""
 
-    def __init__(self, goal: Goal, settings: Settings) -> None:
-        self._goal, self._slots, self._settings = goal, goal.slots, settings
-        self._rng = np.random.default_rng(settings.seed)
+    def __init__(self, goal: ReaderGoal, control: SearchControl) -> None:
+        self._goal, self._slots, self._control = goal, goal.slots, control
+        self._rng = np.random.default_rng(control.seed)
         self._seen: dict[bytes, Assessment] = {}
         self._nothing = np.zeros(len(goal.slots), dtype=bool)
         slots = goal.slots
@@ -74,7 +74,7 @@ class Search:
     def tidied(self, choice: BoolArray) -> BoolArray:
         """Without the readers that earn nothing or do harm, the dearest first."""
         choice = choice.copy()
-        while not self._settings.expired:
+        while not self._control.expired:
             change = self.assess(choice).change
             spare = np.flatnonzero(self._slots.removable(choice) & (change >= -self.tiny))
             if len(spare) == 0:
@@ -97,7 +97,7 @@ class Search:
 
     def _swapped(self, choice: BoolArray, price: FloatArray) -> BoolArray:
         """Adds the best reader and removes the worst, for as long as that gains."""
-        while not self._settings.expired:
+        while not self._control.expired:
             trial = choice.copy()
             self._fill(trial, 0.0, price, self._nothing, past_limit=1)
             self._trim(trial, price, self._nothing)
@@ -117,7 +117,7 @@ class Search:
         """Adds readers up to the limits or, with `past_limit`, that many whatever the limits."""
         slots = self._slots
         for room in range(past_limit or slots.most - slots.count(choice), 0, -1):
-            if self._settings.expired:
+            if self._control.expired:
                 return
             seen = self.assess(choice)
             gain = seen.change + (hope if room > 1 else 0.0) * seen.hint
@@ -134,5 +134,5 @@ class Search:
             if not removable.any():
                 return  # only fixed readers are left, and the engine has checked that they fit
             spare = np.flatnonzero(removable & ~kept if (removable & ~kept).any() else removable)
-            change = 0.0 if self._settings.expired else self.assess(choice).change[spare]
+            change = 0.0 if self._control.expired else self.assess(choice).change[spare]
             choice[spare[np.argmax(change / price[spare])]] = False

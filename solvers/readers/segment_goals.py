@@ -11,32 +11,32 @@ from networks.arrays import BoolArray, FloatArray, IntArray
 from solvers.core.problem import Problem
 from solvers.readers import programs
 from solvers.readers.bounds import Relaxation
-from solvers.readers.goal import Goal, TrackGoal, drawn
+from solvers.readers.goal import ReaderGoal, TrackGoal, drawn
 from solvers.readers.requests import route_benefits
 from solvers.readers.slots import END, START, Slots
-from solvers.readers.span_goals import Distance, Measures, most_readings
-from solvers.readers.tracks import Tracks, tracks_of
+from solvers.readers.span_goals import DistanceGoal, Measures, most_readings
+from solvers.readers.tracks import RouteSlots, tracks_of
 
 VIRTUAL = -1  # the entry of the readers that the paper imagines before and after each route
 
 
-def segments_goal(problem: Problem[Any]) -> Goal:
+def segments_goal(problem: Problem[Any]) -> ReaderGoal:
     """Segments' vehicle-distances add up to the span, so that benefit is AVI5."""
-    goals: dict[str, Callable[[Problem[Any]], Goal]] = {
-        "distance": Distance,
-        "flow": Flow,
-        "segment-flow": SegmentFlow,
-        "table": Table,
+    goals: dict[str, Callable[[Problem[Any]], ReaderGoal]] = {
+        "distance": DistanceGoal,
+        "flow": FlowGoal,
+        "segment-flow": SegmentFlowGoal,
+        "table": BenefitTableGoal,
     }
     return goals[problem.params.worth](problem)
 
 
 class _Segments(TrackGoal):
     @abstractmethod
-    def benefit(self, part: Tracks, track: IntArray, j: IntArray, h: IntArray) -> FloatArray:
+    def benefit(self, part: RouteSlots, track: IntArray, j: IntArray, h: IntArray) -> FloatArray:
         """Of each segment from entry j to entry h."""
 
-    def measure(self, part: Tracks, entries: IntArray, choice: BoolArray) -> Measures:
+    def measure(self, part: RouteSlots, entries: IntArray, choice: BoolArray) -> Measures:
         on, owner, here = choice[part.slot], part.owner, np.arange(len(entries))
         readers, passed = np.flatnonzero(on), np.cumsum(on)
         padded = np.append(readers, VIRTUAL)
@@ -51,17 +51,17 @@ class _Segments(TrackGoal):
         alone = (before == VIRTUAL) & (after == VIRTUAL)
         return values, sign * gain, sign * alone * self._prospect(part, entries)
 
-    def _prospect(self, part: Tracks, entries: IntArray) -> FloatArray:
+    def _prospect(self, part: RouteSlots, entries: IntArray) -> FloatArray:
         return part.volume[part.owner] / 2
 
-    def write(self, sheet: programs.Sheet) -> None:
-        programs.avi6(sheet, self.tracks, self.benefit)
+    def write(self, writer: programs.ReaderProgram) -> None:
+        programs.avi6(writer, self.tracks, self.benefit)
 
     def _by_slot(self, worth: FloatArray) -> Relaxation:
         return Relaxation(np.bincount(self.tracks.slot, worth, len(self.slots)).astype(np.float64))
 
 
-class Flow(_Segments):
+class FlowGoal(_Segments):
     """A route's volume goes to the segment that ends at its first reader."""
 
     def __init__(self, problem: Problem[Any]) -> None:
@@ -69,7 +69,7 @@ class Flow(_Segments):
         slots = slots.only(np.arange(len(slots)) % 3 == START)
         super().__init__(slots, tracks_of(slots, by_pair=False))
 
-    def benefit(self, part: Tracks, track: IntArray, j: IntArray, h: IntArray) -> FloatArray:
+    def benefit(self, part: RouteSlots, track: IntArray, j: IntArray, h: IntArray) -> FloatArray:
         return part.volume[track] * ((j == VIRTUAL) & (h != VIRTUAL))
 
     def relaxation(self) -> Relaxation:
@@ -79,11 +79,11 @@ class Flow(_Segments):
         by_entry = tracks.starts, tracks.slot, zero, zero
         return Relaxation(linear, 0.0, tracks.volume, tracks.group, *by_entry, role_price=0.5)
 
-    def write(self, sheet: programs.Sheet) -> None:
-        programs.avi6_flow(sheet, self.tracks)
+    def write(self, writer: programs.ReaderProgram) -> None:
+        programs.avi6_flow(writer, self.tracks)
 
 
-class SegmentFlow(_Segments):
+class SegmentFlowGoal(_Segments):
     """Two readers at one junction make no segment."""
 
     def __init__(self, problem: Problem[Any]) -> None:
@@ -91,7 +91,7 @@ class SegmentFlow(_Segments):
         super().__init__(slots, tracks_of(slots, by_pair=False))
         self.size = int((np.diff(self.tracks.starts) ** 2).sum() // 4)
 
-    def benefit(self, part: Tracks, track: IntArray, j: IntArray, h: IntArray) -> FloatArray:
+    def benefit(self, part: RouteSlots, track: IntArray, j: IntArray, h: IntArray) -> FloatArray:
         return part.volume[track] * ((j != VIRTUAL) & (h != VIRTUAL) & (part.at[h] > part.at[j]))
 
     def relaxation(self) -> Relaxation:
@@ -99,7 +99,7 @@ class SegmentFlow(_Segments):
         return self._by_slot(tracks.volume[tracks.owner] * most_readings(tracks, self.slots))
 
 
-class Table(_Segments):
+class BenefitTableGoal(_Segments):
     monotone = False  # a reader inside a listed segment splits it
 
     def __init__(self, problem: Problem[Any]) -> None:
@@ -128,12 +128,12 @@ class Table(_Segments):
     def _key(self, route: IntArray, first: IntArray, last: IntArray) -> IntArray:
         return (route * self._links + first) * self._links + last
 
-    def benefit(self, part: Tracks, track: IntArray, j: IntArray, h: IntArray) -> FloatArray:
+    def benefit(self, part: RouteSlots, track: IntArray, j: IntArray, h: IntArray) -> FloatArray:
         keys = self._key(part.route[track], part.slot[j] // 3, part.slot[h] // 3)
         row = np.searchsorted(self._keys, keys)
         return self._worth[row] * ((self._keys[row] == keys) & (j != VIRTUAL) & (h != VIRTUAL))
 
-    def _prospect(self, part: Tracks, entries: IntArray) -> FloatArray:
+    def _prospect(self, part: RouteSlots, entries: IntArray) -> FloatArray:
         return self._stake[entries]
 
     def team(self, rng: np.random.Generator) -> IntArray:

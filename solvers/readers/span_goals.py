@@ -10,17 +10,17 @@ from solvers.readers import programs
 from solvers.readers.bounds import NEVER, Relaxation
 from solvers.readers.goal import TrackGoal
 from solvers.readers.slots import Slots
-from solvers.readers.tracks import Reach, Tracks, reaches, tracks_of
+from solvers.readers.tracks import ReaderSpans, RouteSlots, reaches, tracks_of
 
 Measures = tuple[FloatArray, FloatArray, FloatArray]
 
 
-class Distance(TrackGoal):
+class DistanceGoal(TrackGoal):
     def __init__(self, problem: Problem[Any]) -> None:
         slots = Slots.on_links(problem)
         super().__init__(slots, tracks_of(slots, by_pair=False))
 
-    def measure(self, part: Tracks, entries: IntArray, choice: BoolArray) -> Measures:
+    def measure(self, part: RouteSlots, entries: IntArray, choice: BoolArray) -> Measures:
         now, then = reaches(part, choice)
         owner = part.owner
         volume = part.volume[owner]
@@ -36,11 +36,11 @@ class Distance(TrackGoal):
             linear, 0.0, weight, tracks.group, tracks.starts, tracks.slot, -driven, driven
         )
 
-    def write(self, sheet: programs.Sheet) -> None:
-        programs.avi5(sheet, self.tracks)
+    def write(self, writer: programs.ReaderProgram) -> None:
+        programs.avi5(writer, self.tracks)
 
 
-class Pairs(TrackGoal):
+class PairGoal(TrackGoal):
     """Earns `weight` for each timed pair, and `per_reading` for each reading of a vehicle."""
 
     def __init__(self, problem: Problem[Any], weight: FloatArray, per_reading: float = 0.0) -> None:
@@ -54,10 +54,10 @@ class Pairs(TrackGoal):
         _, first, cell = np.unique(cells, return_index=True, return_inverse=True)
         self._behind_first = np.arange(len(cells)) - first[cell]
 
-    def _weights(self, part: Tracks) -> FloatArray:
+    def _weights(self, part: RouteSlots) -> FloatArray:
         return self._weight[self._pair[part.route[part.group_starts[:-1]]]]
 
-    def measure(self, part: Tracks, entries: IntArray, choice: BoolArray) -> Measures:
+    def measure(self, part: RouteSlots, entries: IntArray, choice: BoolArray) -> Measures:
         now, then = reaches(part, choice)
         owner, needed = part.owner, part.needed(self._min_span)
         timed, begun = now.timed(needed), _begun(now, part.length, needed)
@@ -107,33 +107,33 @@ class Pairs(TrackGoal):
             as_last,
         )
 
-    def write(self, sheet: programs.Sheet) -> None:
+    def write(self, writer: programs.ReaderProgram) -> None:
         if self._per_reading:
             programs.avi2(
-                sheet, self.tracks, self._min_span, self._weights(self.tracks), self._per_reading
+                writer, self.tracks, self._min_span, self._weights(self.tracks), self._per_reading
             )
         else:
-            programs.avi4(sheet, self.tracks, self._min_span, self._weights(self.tracks))
+            programs.avi4(writer, self.tracks, self._min_span, self._weights(self.tracks))
 
 
-def pairs_goal(problem: Problem[Any]) -> Pairs:
+def pairs_goal(problem: Problem[Any]) -> PairGoal:
     trips = problem.routes.demand.trips
-    return Pairs(problem, trips if problem.params.weights == "volume" else np.ones(len(trips)))
+    return PairGoal(problem, trips if problem.params.weights == "volume" else np.ones(len(trips)))
 
 
-def readings_goal(problem: Problem[Any]) -> Pairs:
+def readings_goal(problem: Problem[Any]) -> PairGoal:
     params, count, trips = problem.params, len(problem.routes.demand), problem.routes.volume.sum()
     per_reading = params.readings_weight / trips if trips > 0 else 0.0
-    return Pairs(problem, np.full(count, params.pairs_weight / max(count, 1)), per_reading)
+    return PairGoal(problem, np.full(count, params.pairs_weight / max(count, 1)), per_reading)
 
 
-def most_readings(tracks: Tracks, slots: Slots) -> FloatArray:
+def most_readings(tracks: RouteSlots, slots: Slots) -> FloatArray:
     """By entry, the most readings a reader: n readers give n - 1, and n has a limit."""
     held = np.bincount(tracks.owner, slots.held[tracks.slot], len(tracks))
     readers = np.minimum(np.diff(tracks.starts), held + slots.most).clip(1)
     return (1 - 1 / readers)[tracks.owner]
 
 
-def _begun(reach: Reach, length: FloatArray, needed: FloatArray) -> BoolArray:
+def _begun(reach: ReaderSpans, length: FloatArray, needed: FloatArray) -> BoolArray:
     """Timed, or one reader short of it."""
     return reach.promise(length) >= needed

@@ -13,11 +13,11 @@ from scipy import sparse
 from networks.arrays import BoolArray, FloatArray, IntArray, starts_of
 from networks.errors import InputError, listed
 from solvers.algorithms.set_cover import Cover
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Solver
 from solvers.core.problem import Problem
 from solvers.core.solution import Infeasible, Item, Listing, Solution
-from solvers.readers.cheapest_methods import Cheapest
+from solvers.readers.cheapest_methods import CheapestReaders
 from solvers.readers.exact import Method, with_patience
 from solvers.readers.programs import Clause, avi8, smallest
 from solvers.readers.requests import Stretch, stretch_label, stretches_of
@@ -28,17 +28,17 @@ MOST_COMPARISONS = 400_000  # of a route on a stretch with a route that goes rou
 
 
 def subroutes_solver(method: Method) -> Solver:
-    def solve(problem: Problem[Any], settings: Settings, report: Report) -> Solution:
-        report.stage("Finding the routes that drive each stretch")
+    def solve(problem: Problem[Any], control: SearchControl, listener: SearchListener) -> Solution:
+        listener.stage("Finding the routes that drive each stretch")
         slots, targets = _targets(problem)
-        settings = with_patience(settings, slots) if method == "auto" else settings
-        search = _Search(slots, targets, settings.share(1.0 if method == "search" else 0.4))
+        control = with_patience(control, slots) if method == "auto" else control
+        search = _Search(slots, targets, control.share(1.0 if method == "search" else 0.4))
         patience = 0 if method == "exact" else 20 + 10 * len(targets)
-        report.stage("Looking for the cheapest layout")
-        return Cheapest(slots, report, "choose fewer stretches").solve(
+        listener.stage("Looking for the cheapest layout")
+        return CheapestReaders(slots, listener, "choose fewer stretches").solve(
             lambda cost, start: search.run(cost, start, patience),
-            None if method == "search" else lambda sheet: avi8(sheet, targets),
-            settings,
+            None if method == "search" else lambda writer: avi8(writer, targets),
+            control,
         )
 
     return solve
@@ -195,8 +195,8 @@ def _matrix(rows: Iterable[Iterable[int]], width: int) -> sparse.csr_array:
 class _Search:
     """Takes some readers out, and serves the stretches again in a new order at shaken prices."""
 
-    def __init__(self, slots: Slots, targets: list[list[Way]], settings: Settings) -> None:
-        self._slots, self._settings = slots, settings
+    def __init__(self, slots: Slots, targets: list[list[Way]], control: SearchControl) -> None:
+        self._slots, self._control = slots, control
         self._targets = [_Target(ways, len(slots)) for ways in targets]
         self._users: dict[int, list[_Target]] = {}
         for target in self._targets:
@@ -204,13 +204,13 @@ class _Search:
                 self._users.setdefault(slot, []).append(target)
 
     def run(self, cost: FloatArray, start: IntArray | None, patience: int) -> Cover:
-        rng, bound = np.random.default_rng(self._settings.seed), self._bound(cost)
+        rng, bound = np.random.default_rng(self._control.seed), self._bound(cost)
         price = cost + 1e-6 * (cost.max() or 1.0)
         best = np.zeros(len(cost), dtype=bool)
         best[[] if start is None else start] = True
         self._serve(best, price, rng)
         stalled = 0
-        while stalled < patience and cost[best].sum() > bound and not self._settings.expired:
+        while stalled < patience and cost[best].sum() > bound and not self._control.expired:
             trial = best & (rng.random(len(best)) > rng.choice([0.2, 0.5, 1.0]))
             self._serve(trial, price * rng.lognormal(0, 0.5, len(price)), rng)
             stalled = 0 if cost[trial].sum() < cost[best].sum() else stalled + 1

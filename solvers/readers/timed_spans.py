@@ -15,7 +15,7 @@ _WAY_ALONG = {"start": 0, None: 1, "end": 2}  # in halves of the link
 
 
 @dataclass(frozen=True, eq=False)
-class Timing:
+class ReaderPassages:
     """One entry each time that a route meets a reader, by route and then in driving order."""
 
     problem: Problem[Any]
@@ -107,7 +107,7 @@ def readers_on_links(problem: Problem[Any], layout: Layout) -> BoolArray:
     return standing
 
 
-def time_on_links(problem: Problem[Any], layout: Layout) -> Timing:
+def time_on_links(problem: Problem[Any], layout: Layout) -> ReaderPassages:
     links = problem.routes.links
     standing = readers_on_links(problem, layout)
     steps = np.flatnonzero((standing.sum(axis=1) > 0)[links])
@@ -116,7 +116,7 @@ def time_on_links(problem: Problem[Any], layout: Layout) -> Timing:
     return _first_meetings(problem, step, halves, links[step].astype(np.int64) * 3 + halves)
 
 
-def time_on_nodes(problem: Problem[Any], equipped: BoolArray) -> Timing:
+def time_on_nodes(problem: Problem[Any], equipped: BoolArray) -> ReaderPassages:
     network, routes = problem.network, problem.routes
     departures = routes.starts[:-1][np.diff(routes.starts) > 0]
     departures = departures[equipped[network.tail[routes.links[departures]]]]
@@ -129,9 +129,11 @@ def time_on_nodes(problem: Problem[Any], equipped: BoolArray) -> Timing:
 
 def _first_meetings(
     problem: Problem[Any], step: IntArray, halves: IntArray, reader: IntArray
-) -> Timing:
+) -> ReaderPassages:
     """A route that comes round to a reader again is read the first time only."""
     route = owners_of(problem.routes.starts)[step]
     _, first = np.unique(route * (reader.max(initial=0) + 1) + reader, return_index=True)
     first.sort()
-    return Timing(problem, road_lengths(problem.network), route[first], step[first], halves[first])
+    return ReaderPassages(
+        problem, road_lengths(problem.network), route[first], step[first], halves[first]
+    )

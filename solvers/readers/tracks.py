@@ -16,7 +16,7 @@ MOST_PASSAGES = 1_500_000  # of a route over a link
 
 
 @dataclass(frozen=True, eq=False)
-class Tracks:
+class RouteSlots:
     """Track t has the entries starts[t]:starts[t + 1]. The tracks of a group lie together."""
 
     group_starts: IntArray
@@ -48,18 +48,18 @@ class Tracks:
     def needed(self, min_span: float) -> FloatArray:
         return min_span * self.length * SPAN_SLACK
 
-    def take(self, groups: IntArray) -> tuple["Tracks", IntArray]:
+    def take(self, groups: IntArray) -> tuple["RouteSlots", IntArray]:
         """These groups alone, and where their entries came from."""
         group_starts, kept = take_lists(self.group_starts, groups)
         starts, entries = take_lists(self.starts, kept)
         by_track = self.route[kept], self.volume[kept], self.length[kept]
-        return Tracks(
+        return RouteSlots(
             group_starts, starts, *by_track, self.slot[entries], self.at[entries]
         ), entries
 
 
 @dataclass(frozen=True, eq=False)
-class Reach:
+class ReaderSpans:
     """How many readers a track has, and where its first and its last stand."""
 
     count: IntArray
@@ -88,7 +88,7 @@ def check_size(problem: Problem[Any]) -> None:
         )
 
 
-def tracks_of(slots: Slots, *, by_pair: bool) -> Tracks:
+def tracks_of(slots: Slots, *, by_pair: bool) -> RouteSlots:
     """Each route a group of its own or, without the routes set aside, grouped by O/D pair."""
     problem, routes = slots.problem, slots.problem.routes
     check_size(problem)
@@ -105,7 +105,7 @@ def tracks_of(slots: Slots, *, by_pair: bool) -> Tracks:
     step, place = np.nonzero(slots.usable.reshape(-1, 3)[links] & first_time[:, None])
     before, after = driven[step], driven[step + 1]
     at = np.choose(place, [before, (before + after) / 2, after]) - driven[starts[owner[step]]]
-    return Tracks(
+    return RouteSlots(
         starts_of(sizes),
         starts_of(np.bincount(owner[step], minlength=len(order))),
         order,
@@ -116,7 +116,7 @@ def tracks_of(slots: Slots, *, by_pair: bool) -> Tracks:
     )
 
 
-def reaches(tracks: Tracks, choice: BoolArray) -> tuple[Reach, Reach]:
+def reaches(tracks: RouteSlots, choice: BoolArray) -> tuple[ReaderSpans, ReaderSpans]:
     """Each track's reach now and, by entry, once that entry's reader is added or taken away."""
     on = np.flatnonzero(choice[tracks.slot])
     owner, home = tracks.owner, tracks.owner[on]
@@ -134,10 +134,10 @@ def reaches(tracks: Tracks, choice: BoolArray) -> tuple[Reach, Reach]:
     next_last = np.where(rank == bounds[home + 1] - 1, places[rank - 1], last[home])
     new_first[on] = np.where(alone, np.inf, next_first)
     new_last[on] = np.where(alone, -np.inf, next_last)
-    return Reach(count, first, last), Reach(new_count, new_first, new_last)
+    return ReaderSpans(count, first, last), ReaderSpans(new_count, new_first, new_last)
 
 
-def span_rows(tracks: Tracks, track: int, needed: float) -> list[tuple[int, ...]]:
+def span_rows(tracks: RouteSlots, track: int, needed: float) -> list[tuple[int, ...]]:
     """Sets of slots: the track is timed exactly when each set holds a reader.
 
     If no reader stands before entry i, the first one is at i or later, so another must stand at

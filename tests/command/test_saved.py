@@ -74,7 +74,9 @@ def test_another_study_is_never_written_over():
 def test_settings_that_were_never_run_survive_an_added_run():
     whole = read_study_file(STUDY)
     plan = whole.study.plan.model_copy(update={"model": "reader-cover"})
-    write_study_file(type(whole)(**vars(whole) | {"study": whole.study.but(plan=plan)}), STUDY)
+    write_study_file(
+        type(whole)(**vars(whole) | {"study": whole.study.with_fields(plan=plan)}), STUDY
+    )
     run("solve town --model screen-line -o s.sensorplan")
     assert read_study_file(STUDY).study.plan == plan and len(names()) == 2
 

@@ -117,7 +117,7 @@ def test_the_printed_command_gives_the_same_layout(line):
     # A run from the page has no typed command, so its settings are spelt out.
     whole = read_study_file(STUDY)
     from_page = whole.study.runs[0].model_copy(update={"command": ""})
-    whole = replace(whole, study=whole.study.with_run(from_page).but(name="Town"))
+    whole = replace(whole, study=whole.study.with_run(from_page).with_fields(name="Town"))
     write_study_file(whole, STUDY)
     write_output(whole, from_page, Path("report.html"))
     assert ("town.sensorplan" in printed("command")) == ("today.csv" in line)
@@ -150,7 +150,7 @@ def test_in_a_browser_names_stay_text_and_nothing_is_fetched():
         )
     run("failures town.sensorplan --run 1 -o town.sensorplan")
     whole = read_study_file(STUDY)
-    whole = replace(whole, study=whole.study.but(name=NASTY[1]))
+    whole = replace(whole, study=whole.study.with_fields(name=NASTY[1]))
     write_output(whole, whole.study.runs[0], Path("report.html"))
 
     trouble, requests = [], []

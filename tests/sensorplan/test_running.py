@@ -12,7 +12,7 @@ from sensorplan.runs.search import run_plan
 from sensorplan.runs.tracker import Tracker
 from sensorplan.study.plan import Plan
 from solvers.catalogue import MODELS
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from tests.command_line import answer
 
 LONG, SHORT = Plan(time_limit=3600), Plan(time_limit=0.01)
@@ -34,7 +34,7 @@ def deaf(monkeypatch):
     def install(keep=slice(None), then=lambda: None):
         def solver(problem, settings, report):
             seen.append(settings)
-            found = model.solvers["greedy"](problem, Settings.within(60), Report())
+            found = model.solvers["greedy"](problem, SearchControl.within(60), SearchListener())
             if keep is not None:
                 report.layout(found.layout[keep], 750.0 * len(found.layout[keep]))
             then()

@@ -2,7 +2,7 @@ import pytest
 
 from dashboard.server.app import create_app
 from dashboard.server.managers import LocalManager
-from dashboard.server.settings import Site
+from dashboard.server.settings import ServerSettings
 from networks.formats.sources import open_source
 from sensorplan.study.documents import WholeStudy
 from sensorplan.study.plan import Origin
@@ -36,7 +36,7 @@ def make_app(workspace, first_study, tmp_path):
     """The Flask app of a server with these settings, which listens nowhere."""
 
     def make(**settings):
-        site = Site(workspace, first_study, **settings)
+        site = ServerSettings(workspace, first_study, **settings)
         return create_app(site, LocalManager(tmp_path / "callbacks")).server
 
     return make

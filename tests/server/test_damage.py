@@ -66,7 +66,7 @@ def test_a_cut_analysis_costs_not_even_its_run(workspace, study):
 
 def test_a_cut_study_falls_back_to_its_previous_state(workspace, study):
     for name in ("Before", "Last"):
-        last = workspace.update(study.id, lambda each, name=name: each.but(name=name))
+        last = workspace.update(study.id, lambda each, name=name: each.with_fields(name=name))
     cut(workspace.path("studies", study.id) / "study.json")
     age(workspace.folder, 2 * DAY_S)
     clean_up(workspace)

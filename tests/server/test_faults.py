@@ -159,7 +159,7 @@ def test_the_server_is_killed_in_mid_save(tmp_path):
         finally:
             server.process.kill()
     assert user.workspace.whole(user.study).study.plan.seed - saved[-1] in (0, 1)
-    renamed = user.workspace.update(user.id, lambda study: study.but(name="Not locked"))
+    renamed = user.workspace.update(user.id, lambda study: study.with_fields(name="Not locked"))
     assert renamed.name == "Not locked"
 
 

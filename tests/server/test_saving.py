@@ -117,7 +117,7 @@ def test_the_server_cannot_save(workspace, study_id, monkeypatch, step):
         {
             "start": lambda: start(workspace, study_id),
             "stop": lambda: lifecycle.stop(workspace, before),
-            "edit": lambda: workspace.update(study_id, lambda study: study.but(name="New")),
+            "edit": lambda: workspace.update(study_id, lambda study: study.with_fields(name="New")),
         }[step]()
     assert workspace.study(study_id) == before
     assert_whole_and_runs_again(workspace, study_id)

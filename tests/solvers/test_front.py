@@ -1,5 +1,5 @@
 from solvers.catalogue import model_named
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.formulation import pose
 from solvers.core.front import sweep_limit
 from solvers.core.rules import Rules
@@ -17,5 +17,5 @@ def test_a_larger_limits_bound_holds_for_the_smaller_ones():
         count = int(problem.max_sensors)
         return Solution(problem.layout(range(count)), count, bounds[count])
 
-    front = sweep_limit(model, loose, problem, Settings(), Report()).front
+    front = sweep_limit(model, loose, problem, SearchControl(), SearchListener()).front
     assert [point.bound for point in front] == [1.5, 4.5, 4.5, 4.5]

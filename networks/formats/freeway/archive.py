@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from networks.arrays import FloatArray, owners_of, starts_of
-from networks.corridor.corridor import Corridor, SpeedField, Tracks
+from networks.corridor.corridor import Corridor, SpeedField, Trajectories
 from networks.errors import InputError
 from networks.formats.freeway.rows import LONGEST_M
 
@@ -105,11 +105,11 @@ def _field(described: _Description, table: FloatArray) -> SpeedField:
     return SpeedField(positions, times.copy(), period_s, speed.copy(), stations)
 
 
-def _tracks(table: FloatArray) -> Tracks:
+def _tracks(table: FloatArray) -> Trajectories:
     _require(table.shape[1] == 3)
     trip, time_s, position_m = table.T
     within = np.diff(trip) == 0
     _require((np.diff(trip) >= 0).all() and (np.diff(time_s)[within] > 0).all())
     _require((np.diff(position_m)[within] >= 0).all())
     sizes = np.unique(trip, return_counts=True)[1]
-    return Tracks(starts_of(sizes), time_s.copy(), position_m.copy())
+    return Trajectories(starts_of(sizes), time_s.copy(), position_m.copy())

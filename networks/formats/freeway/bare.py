@@ -12,7 +12,7 @@ from networks.errors import InputError, listed
 from networks.formats.cells import BLANKS, parse_number, quoted
 from networks.formats.compression import read_start, read_unpacked
 from networks.formats.freeway.headers import SI
-from networks.formats.freeway.rows import Rows
+from networks.formats.freeway.rows import Measurements
 from networks.formats.grids import decode, grids_of
 from networks.notes import Note
 
@@ -40,7 +40,7 @@ def is_bare(path: Path) -> bool:
     return first_is_numbers and stray <= 1 and not np.isnan(numbers).all()
 
 
-def read_bare(path: Path, options: ReadOptions, notes: list[Note]) -> Rows:
+def read_bare(path: Path, options: ReadOptions, notes: list[Note]) -> Measurements:
     matrix = _matrix(path)
     if matrix.shape[1] in NGSIM_WIDTHS and (np.abs(matrix[:, 3] - 2e12) < 1.1e12).all():
         return _ngsim(path.name, matrix[~np.isnan(matrix[:, 5])], options, notes)
@@ -66,7 +66,7 @@ def read_bare(path: Path, options: ReadOptions, notes: list[Note]) -> Rows:
         notes.append(Note("assumed", text))
     unit = SI["length"][options.length_unit]
     places, periods = np.indices(matrix.shape, dtype=np.float64).reshape(2, -1)
-    return Rows(
+    return Measurements(
         path.name,
         periods * options.step_seconds,
         False,
@@ -85,13 +85,13 @@ def _labels_zones(rows: list[list[str]]) -> bool:
     return whole and "." not in rows[0][0] and zones[:1] == [rows[1][0].strip()]
 
 
-def _ngsim(name: str, matrix: FloatArray, options: ReadOptions, notes: list[Note]) -> Rows:
+def _ngsim(name: str, matrix: FloatArray, options: ReadOptions, notes: list[Note]) -> Measurements:
     if len(matrix) == 0 or np.abs(matrix[:, 5]).max() > 1e9:
         raise InputError(f"{name} has no usable positions in its sixth column. Check the file.")
     notes.append(Note("read", f"{name} has no header, and is read by NGSIM's order of columns."))
     unit = SI["length"][options.length_unit or "ft"]
     ids = matrix[:, 0].astype(str).astype(object)
-    return Rows(name, matrix[:, 3] / 1000, True, matrix[:, 5] * unit, unit, ids)
+    return Measurements(name, matrix[:, 3] / 1000, True, matrix[:, 5] * unit, unit, ids)
 
 
 def _cells(content: bytes, name: str, most: int | None = None) -> list[tuple[int, list[str]]]:

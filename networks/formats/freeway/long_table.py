@@ -15,7 +15,7 @@ from networks.formats.cells import name_key
 from networks.formats.compression import plain_suffix, read_unpacked
 from networks.formats.freeway.clock import midnight_of, read_times
 from networks.formats.freeway.headers import COLUMNS, POSITION, SPEED, TIME, VEHICLE, factor_of
-from networks.formats.freeway.rows import Rows
+from networks.formats.freeway.rows import Measurements
 from networks.formats.grids import grids_of
 from networks.formats.tables import Table, read_table
 from networks.notes import Note
@@ -30,7 +30,9 @@ _WAYS = {
 }
 
 
-def read_rows(path: Path, options: ReadOptions, notes: list[Note], progress: Progress) -> Rows:
+def read_rows(
+    path: Path, options: ReadOptions, notes: list[Note], progress: Progress
+) -> Measurements:
     workbook = plain_suffix(path) in (".xlsx", ".xlsm")
     optional = {name: aliases for name, aliases in COLUMNS.items() if name != TIME}
     sheet = options.layer if workbook else None
@@ -58,7 +60,7 @@ def _missing_columns(table: Table) -> InputError:
     )
 
 
-def _trajectories(table: Table, options: ReadOptions, notes: list[Note]) -> Rows:
+def _trajectories(table: Table, options: ReadOptions, notes: list[Note]) -> Measurements:
     if table.has("local_y") and len(sites := sorted(set(table.texts("location")))) > 1:
         if options.layer not in sites:
             raise InputError(f"{table.name} covers {listed(sites)}. Choose one with --layer.")
@@ -67,7 +69,9 @@ def _trajectories(table: Table, options: ReadOptions, notes: list[Note]) -> Rows
     if table.has("total_frames"):  # NGSIM numbers its vehicles anew every 15 minutes
         ids = [f"{a} {b}" for a, b in zip(ids, table.ids("total_frames", blank=True), strict=True)]
     times = read_times(table, options.time_unit, notes)
-    rows = Rows(table.name, times.seconds, times.dated, None, ids=np.array(ids, dtype=object))
+    rows = Measurements(
+        table.name, times.seconds, times.dated, None, ids=np.array(ids, dtype=object)
+    )
     rows = replace(rows, lonlat=_lonlat(table))
     if _has_position(table):
         unit = factor_of(table, POSITION, "length", options.length_unit, notes)
@@ -85,7 +89,9 @@ def _trajectories(table: Table, options: ReadOptions, notes: list[Note]) -> Rows
     return rows.take(placed)
 
 
-def _speeds(table: Table, pems: dict[str, str], options: ReadOptions, notes: list[Note]) -> Rows:
+def _speeds(
+    table: Table, pems: dict[str, str], options: ReadOptions, notes: list[Note]
+) -> Measurements:
     if pems.get("Quantity", "Speed") != "Speed":
         raise InputError(f"{table.name} is a PeMS report of {pems['Quantity']}. Export Speed.")
     table, direction = _one_direction(table, options, notes)
@@ -109,7 +115,7 @@ def _speeds(table: Table, pems: dict[str, str], options: ReadOptions, notes: lis
         imputed = np.array(
             [text.rstrip("% ") == "0" for text in table.ids("% observed", blank=True)]
         )
-    return Rows(
+    return Measurements(
         table.name,
         seconds,
         dated,

@@ -14,7 +14,7 @@ from networks.formats.compression import read_start, read_unpacked
 from networks.formats.freeway.bare import is_bare, read_bare
 from networks.formats.freeway.headers import COLUMNS, POSITION, SPEED, TIME, VEHICLE
 from networks.formats.freeway.long_table import read_rows
-from networks.formats.freeway.rows import Rows, joined
+from networks.formats.freeway.rows import Measurements, joined
 from networks.formats.freeway.speeds import corridor_of_speeds
 from networks.formats.freeway.trajectories import corridor_of_tracks
 from networks.formats.grids import grids_of
@@ -68,7 +68,7 @@ def read_freeway(
     return Dataset(name, corridor=corridor, notes=tuple(dict.fromkeys(notes)))
 
 
-def _with_own_vehicles(rows: Rows, number: int) -> Rows:
+def _with_own_vehicles(rows: Measurements, number: int) -> Measurements:
     """Two files may use one id for different vehicles."""
     if rows.speed is not None:
         return rows

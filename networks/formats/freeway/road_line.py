@@ -7,7 +7,7 @@ import numpy as np
 from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.corridor.corridor import METRES_A_DEGREE, metres_along
 from networks.errors import InputError, counted
-from networks.formats.freeway.rows import Rows
+from networks.formats.freeway.rows import Measurements
 from networks.notes import Note
 
 OFF_ROAD_M = 60.0
@@ -29,7 +29,7 @@ def anchors_of(positions_m: FloatArray, lonlat: FloatArray) -> FloatArray | None
 
 
 def matched(
-    rows: Rows, vehicle: IntArray, notes: list[Note]
+    rows: Measurements, vehicle: IntArray, notes: list[Note]
 ) -> tuple[BoolArray, FloatArray, FloatArray]:
     """The points that are on the road, how far along it they are, and the road's anchors.
 

@@ -19,7 +19,7 @@ PART_REMEDY = "--from-position and --to-position"
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class Measurements:
     """Each array has a value a row."""
 
     name: str
@@ -33,7 +33,7 @@ class Rows:
     imputed: Any = None  # an array of flags
     direction: str | None = None  # rising or falling, where the file says
 
-    def take(self, chosen: Any) -> "Rows":
+    def take(self, chosen: Any) -> "Measurements":
         return replace(self, **{name: getattr(self, name)[chosen] for name in self.arrays})
 
     @property
@@ -41,7 +41,7 @@ class Rows:
         return [f.name for f in fields(self) if isinstance(getattr(self, f.name), np.ndarray)]
 
 
-def joined(parts: Sequence[Rows], notes: list[Note]) -> tuple[Rows, str | None]:
+def joined(parts: Sequence[Measurements], notes: list[Note]) -> tuple[Measurements, str | None]:
     """One set of rows, with times from the first midnight, and that day's date if it is known."""
     first, moved = parts[0], [parts[0]]
     for part in parts[1:]:
@@ -68,7 +68,7 @@ def joined(parts: Sequence[Rows], notes: list[Note]) -> tuple[Rows, str | None]:
     return replace(first, name=name, **arrays), day_named(day) if first.dated else None
 
 
-def wanted_part(rows: Rows, options: ReadOptions, sign: int) -> tuple[float, float]:
+def wanted_part(rows: Measurements, options: ReadOptions, sign: int) -> tuple[float, float]:
     """The ends that the user asked for, times `sign` so that they rise; infinite if open."""
     start, end = (
         default if value is None else sign * value * rows.unit_m
@@ -89,7 +89,7 @@ def check_scale(name: str, length_m: float, usual_speed: float, units: str) -> N
         )
 
 
-def origin_note(rows: Rows, start_m: float, length_m: float, sign: int) -> Note:
+def origin_note(rows: Measurements, start_m: float, length_m: float, sign: int) -> Note:
     start, end = (round(sign * at / rows.unit_m, 3) + 0.0 for at in (start_m, start_m + length_m))
     return Note(
         "read",
@@ -98,14 +98,14 @@ def origin_note(rows: Rows, start_m: float, length_m: float, sign: int) -> Note:
     )
 
 
-def _kind(rows: Rows) -> str:
+def _kind(rows: Measurements) -> str:
     what = "GPS points" if rows.position_m is None else "trajectories"
     what = what if rows.speed is None else "speeds"
     way = f" on {rows.direction} mileposts" if rows.direction else ""
     return f"{what}{way} {'with' if rows.dated else 'without'} dates"
 
 
-def _overlap(one: Rows, other: Rows) -> bool:
+def _overlap(one: Measurements, other: Measurements) -> bool:
     apart = one.time_s.min() > other.time_s.max() or other.time_s.min() > one.time_s.max()
     if apart or one.speed is None or one.position_m is None or other.position_m is None:
         return not apart

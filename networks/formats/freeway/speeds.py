@@ -11,7 +11,7 @@ from networks.formats.freeway.road_line import anchors_of
 from networks.formats.freeway.rows import (
     FASTEST,
     PART_REMEDY,
-    Rows,
+    Measurements,
     check_scale,
     origin_note,
     wanted_part,
@@ -22,7 +22,7 @@ from networks.notes import Note
 CRAWL = 1.0  # m/s: what a standstill counts as, so that travel times stay finite
 
 
-def corridor_of_speeds(rows: Rows, options: ReadOptions, notes: list[Note]) -> Corridor:
+def corridor_of_speeds(rows: Measurements, options: ReadOptions, notes: list[Note]) -> Corridor:
     assert rows.position_m is not None
     sign = _sign(rows, options, notes)
     start, end = wanted_part(rows, options, sign)
@@ -70,7 +70,7 @@ def corridor_of_speeds(rows: Rows, options: ReadOptions, notes: list[Note]) -> C
     )
 
 
-def _sign(rows: Rows, options: ReadOptions, notes: list[Note]) -> int:
+def _sign(rows: Measurements, options: ReadOptions, notes: list[Note]) -> int:
     direction = options.direction or rows.direction or "rising"
     if options.direction is None:
         other = "falling" if direction == "rising" else "rising"
@@ -81,7 +81,7 @@ def _sign(rows: Rows, options: ReadOptions, notes: list[Note]) -> int:
     return 1 if direction == "rising" else -1
 
 
-def _periods(rows: Rows, place: IntArray) -> tuple[FloatArray, IntArray, float]:
+def _periods(rows: Measurements, place: IntArray) -> tuple[FloatArray, IntArray, float]:
     """When periods start, each row's period, and their length: the usual step at one place."""
     order = np.lexsort((rows.time_s, place))
     steps = np.diff(rows.time_s[order])[np.diff(place[order]) == 0].round(4)
@@ -108,7 +108,9 @@ def _periods(rows: Rows, place: IntArray) -> tuple[FloatArray, IntArray, float]:
     return first + periods * period_s, np.searchsorted(periods, numbers), period_s
 
 
-def _boxes(rows: Rows, box: IntArray, shape: tuple[int, int], notes: list[Note]) -> FloatArray:
+def _boxes(
+    rows: Measurements, box: IntArray, shape: tuple[int, int], notes: list[Note]
+) -> FloatArray:
     """The mean speed in each box, or NaN."""
     assert rows.speed is not None
     measured = rows.speed[rows.speed > 0]
@@ -138,7 +140,7 @@ def _repaired(
     return filled(np.maximum(speed, CRAWL), positions, times)
 
 
-def _names(rows: Rows, places: FloatArray, place: IntArray, notes: list[Note]) -> list[str]:
+def _names(rows: Measurements, places: FloatArray, place: IntArray, notes: list[Note]) -> list[str]:
     if rows.ids is None:
         return [f"{at / rows.unit_m:.7g}" for at in places]
     found: list[list[str]] = [[] for _ in places]
@@ -150,7 +152,7 @@ def _names(rows: Rows, places: FloatArray, place: IntArray, notes: list[Note]) -
     return names
 
 
-def _note_imputed(rows: Rows, place: IntArray, names: list[str], notes: list[Note]) -> None:
+def _note_imputed(rows: Measurements, place: IntArray, names: list[str], notes: list[Note]) -> None:
     if rows.imputed is None or not rows.imputed.any():
         return
     text = f"{rows.imputed.mean():.0%} of the speeds are imputed by the source, not observed"

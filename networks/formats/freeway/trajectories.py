@@ -6,11 +6,17 @@ from itertools import pairwise
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray, starts_of
-from networks.corridor.corridor import Corridor, Tracks
+from networks.corridor.corridor import Corridor, Trajectories
 from networks.dataset import ReadOptions
 from networks.errors import InputError, counted
 from networks.formats.freeway.road_line import anchors_of, matched
-from networks.formats.freeway.rows import PART_REMEDY, Rows, check_scale, origin_note, wanted_part
+from networks.formats.freeway.rows import (
+    PART_REMEDY,
+    Measurements,
+    check_scale,
+    origin_note,
+    wanted_part,
+)
 from networks.notes import Note
 
 TURN_M = 100.0  # going back further than this is another trip; less is noise
@@ -20,7 +26,7 @@ NEAR_END = 0.05  # of the road: a vehicle that gets this near to both ends sets 
 Trip = tuple[FloatArray, FloatArray]  # times and positions
 
 
-def corridor_of_tracks(rows: Rows, options: ReadOptions, notes: list[Note]) -> Corridor:
+def corridor_of_tracks(rows: Measurements, options: ReadOptions, notes: list[Note]) -> Corridor:
     number: dict[str, int] = {}
     vehicle = np.array([number.setdefault(each, len(number)) for each in rows.ids])
     order = np.lexsort((rows.time_s, vehicle))
@@ -48,7 +54,7 @@ def corridor_of_tracks(rows: Rows, options: ReadOptions, notes: list[Note]) -> C
         anchors = anchors_of(sign * positions - start, rows.lonlat)
         anchors = None if anchors is None else _cut(anchors, end - start)
     notes.append(origin_note(rows, start, end - start, sign))
-    tracks = Tracks(
+    tracks = Trajectories(
         starts_of([len(clock) for clock, _ in trips]),
         np.concatenate([clock for clock, _ in trips]),
         np.concatenate([at for _, at in trips]) - start,
@@ -65,7 +71,9 @@ def _sign(positions: FloatArray, vehicle: IntArray, options: ReadOptions) -> int
     return 1 if np.sign(steps).sum() >= 0 else -1
 
 
-def _trips(rows: Rows, along: FloatArray, vehicle: IntArray, notes: list[Note]) -> list[Trip]:
+def _trips(
+    rows: Measurements, along: FloatArray, vehicle: IntArray, notes: list[Note]
+) -> list[Trip]:
     breaks = (np.diff(vehicle) != 0) | (np.diff(rows.time_s) > NEW_TRIP_S)
     bounds = [0, *(np.flatnonzero(breaks) + 1), len(vehicle)]
     turn = min(TURN_M, 0.2 * float(np.ptp(along)))
@@ -107,7 +115,7 @@ def _forward_runs(clock: FloatArray, along: FloatArray, turn: float) -> Iterator
 
 
 def _extent(
-    rows: Rows, trips: list[Trip], wanted: tuple[float, float], notes: list[Note]
+    rows: Measurements, trips: list[Trip], wanted: tuple[float, float], notes: list[Note]
 ) -> tuple[float, float]:
     """The stretch that the through vehicles share: records seldom start on the very same spot."""
     firsts, lasts = np.array([(at[0], at[-1]) for _, at in trips]).T

@@ -12,7 +12,7 @@ from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.errors import InputError, counted, listed
 from networks.formats.cells import name_key
 from networks.formats.coordinates import links_note
-from networks.formats.gmns.nodes import Nodes
+from networks.formats.gmns.nodes import GmnsNodes
 from networks.formats.tables import Table, read_table
 from networks.network import Network
 from networks.notes import Note
@@ -46,7 +46,7 @@ _NOT_MOTORS = _NOT_ROADS | {"walk", "bike", "bicycle", "foot", "ped", "pedestria
 
 
 @dataclass(frozen=True)
-class Links:
+class GmnsLinks:
     """The network so far, and the row of the table that each of its links comes from."""
 
     network: Network
@@ -63,7 +63,7 @@ def read_link_table(path: Path, progress: Progress) -> Table:
     return read_table(path, LINK_ENDS, _OPTIONAL, most_rows=limits.LINKS, progress=progress)
 
 
-def directed_links(table: Table, nodes: Nodes) -> Links:
+def directed_links(table: Table, nodes: GmnsNodes) -> GmnsLinks:
     if table.filled("link_id"):
         ids, notes = table.ids("link_id", unique=True), []
     else:
@@ -116,7 +116,7 @@ def directed_links(table: Table, nodes: Nodes) -> Links:
             "roads. To leave them out, set their allowed_uses to rail, walk or bike."
         )
         notes.append(links_note(Note("warning", text), network, not_roads))
-    return Links(network, table, row, backwards, tuple(notes))
+    return GmnsLinks(network, table, row, backwards, tuple(notes))
 
 
 def _amounts(table: Table, column: str) -> FloatArray:

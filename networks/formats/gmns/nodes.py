@@ -29,7 +29,7 @@ _OPTIONAL = {
 
 
 @dataclass(frozen=True)
-class Nodes:
+class GmnsNodes:
     ids: list[str]
     xy: FloatArray  # NaN where the file has none
     centroid: BoolArray
@@ -37,13 +37,13 @@ class Nodes:
     notes: tuple[Note, ...] = ()
 
     @classmethod
-    def named(cls, ids: set[str]) -> "Nodes":
+    def named(cls, ids: set[str]) -> "GmnsNodes":
         """For a link table that comes alone."""
         nowhere = np.full((len(ids), 2), np.nan)
         return cls(sorted(ids, key=natural_order), nowhere, np.zeros(len(ids), bool), Zones.of({}))
 
 
-def read_nodes(path: Path, zone_file: Path | None) -> Nodes:
+def read_nodes(path: Path, zone_file: Path | None) -> GmnsNodes:
     table = read_table(path, NODE_ID, _OPTIONAL, most_rows=2 * limits.LINKS)
     ids = table.ids("node_id", unique=True)
     xy = np.column_stack(
@@ -63,7 +63,7 @@ def read_nodes(path: Path, zone_file: Path | None) -> Nodes:
     if zone_file is not None and len(zones):
         zones = replace(zones, weight=_weights(zone_file, zones))
         notes += weightless_notes(zones, zone_file.name)
-    return Nodes(ids, xy, centroid, zones, tuple(notes))
+    return GmnsNodes(ids, xy, centroid, zones, tuple(notes))
 
 
 def _zones(table: Table, ids: list[str], centroid: BoolArray) -> Zones:

@@ -8,7 +8,7 @@ from networks.dataset import Dataset, ReadOptions
 from networks.errors import counted
 from networks.formats import coordinates
 from networks.formats.gmns.links import LINK_ENDS, directed_links, read_link_table
-from networks.formats.gmns.nodes import Nodes, read_nodes
+from networks.formats.gmns.nodes import GmnsNodes, read_nodes
 from networks.formats.gmns.shapes import with_shapes
 from networks.formats.gmns.times import speed_unit_named, with_times
 from networks.formats.tables import Table, read_table
@@ -33,7 +33,7 @@ def read_gmns(
     progress(f"Reading {files.link.name}", None)
     table = read_link_table(files.link, progress)
     if files.node is None:
-        nodes = Nodes.named({node for end in LINK_ENDS for node in table.ids(end)})
+        nodes = GmnsNodes.named({node for end in LINK_ENDS for node in table.ids(end)})
     else:
         nodes = read_nodes(files.node, files.zone)
     config = _read_config(files.config)

@@ -8,7 +8,7 @@ import numpy as np
 from networks.arrays import BoolArray, FloatArray, starts_of
 from networks.errors import counted
 from networks.formats import coordinates
-from networks.formats.gmns.links import Links
+from networks.formats.gmns.links import GmnsLinks
 from networks.formats.tables import read_table
 from networks.network import Network, Shapes
 from networks.notes import Note
@@ -18,7 +18,7 @@ _NOWHERE = np.zeros((0, 2))
 
 
 def with_shapes(
-    links: Links, xy: FloatArray, geometry_file: Path | None
+    links: GmnsLinks, xy: FloatArray, geometry_file: Path | None
 ) -> tuple[Network, list[Note]]:
     """The network with its coordinates. Lines place the nodes that have none of their own."""
     table, network = links.table, links.network

@@ -8,7 +8,7 @@ from networks.arrays import FloatArray
 from networks.errors import counted
 from networks.formats import coordinates
 from networks.formats.cells import name_key
-from networks.formats.gmns.links import Links
+from networks.formats.gmns.links import GmnsLinks
 from networks.geometry import line_lengths, link_lines
 from networks.network import Network
 from networks.notes import Note
@@ -29,7 +29,7 @@ def speed_unit_named(word: str) -> str | None:
 
 
 def with_times(
-    network: Network, links: Links, length_unit: str | None, speed_unit: str | None
+    network: Network, links: GmnsLinks, length_unit: str | None, speed_unit: str | None
 ) -> tuple[Network, list[Note]]:
     times = links.numbers("free_flow_time")
     if links.table.has("free_flow_time"):
@@ -64,7 +64,7 @@ def with_times(
 
 
 def _lengths_m(
-    network: Network, links: Links, length_unit: str | None, speed_unit: str
+    network: Network, links: GmnsLinks, length_unit: str | None, speed_unit: str
 ) -> FloatArray:
     """Lengths without a unit still rank the routes, so they are given their likeliest one."""
     written = links.numbers("length")

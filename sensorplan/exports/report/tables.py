@@ -28,7 +28,7 @@ _SENSOR_COLUMNS = (
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
     numeric: Sequence[bool] = ()
@@ -36,7 +36,7 @@ class Table:
     left_out: int = 0
 
 
-def sensors(export: Export, *, existing: bool) -> Table | None:
+def sensors(export: Export, *, existing: bool) -> ReportTable | None:
     """Those in the ground, or else those to install."""
     records = [
         record
@@ -59,18 +59,18 @@ def _heading(record: dict[str, Any]) -> str | None:
     return None if record.get("bearing") is None else _COMPASS[round(record["bearing"] / 45) % 8]
 
 
-def of_analysis(analysis: Analysis, most: int) -> Table:
+def of_analysis(analysis: Analysis, most: int) -> ReportTable:
     """An order of installation is of no use unless it is whole."""
     return _of_sheet(
         analysis.sheet, len(analysis.sheet.rows) if analysis.kind == "phases" else most
     )
 
 
-def _of_sheet(sheet: Sheet, most: int) -> Table:
+def _of_sheet(sheet: Sheet, most: int) -> ReportTable:
     """Without the columns that are blank throughout."""
     records = sheet.records()[:most]
     names = [name for name in sheet.columns if any(r.get(name) not in (None, "") for r in records)]
-    return Table(
+    return ReportTable(
         [wording.column_title(name) for name in names],
         [[wording.cell(name, record.get(name)) for name in names] for record in records],
         [not any(isinstance(record.get(name), str) for record in records) for name in names],
@@ -78,7 +78,7 @@ def _of_sheet(sheet: Sheet, most: int) -> Table:
     )
 
 
-def costs(result: Result) -> Table | None:
+def costs(result: Result) -> ReportTable | None:
     groups: dict[tuple[str, str], list[float]] = {}
     for sensor in sorted(result.sensors, key=lambda s: (s.status != "new", s.status, s.type)):
         groups.setdefault((sensor.type, sensor.status), []).append(sensor.cost)
@@ -88,21 +88,21 @@ def costs(result: Result) -> Table | None:
     ]
     total = ("Total", "", f"{len(result.sensors):,}", "", money(result.cost))
     columns = ("Type", "Status", "Sensors", "Price each", "Cost")
-    return Table(columns, rows, (False, False, True, True, True), total) if rows else None
+    return ReportTable(columns, rows, (False, False, True, True, True), total) if rows else None
 
 
 def _price_range(prices: list[float]) -> str:
     return " to ".join(dict.fromkeys(map(money, (min(prices), max(prices)))))
 
 
-def verdicts(result: Result) -> Table | None:
+def verdicts(result: Result) -> ReportTable | None:
     rows = [
         (model_named(each.model).question, ", ".join(each.headline)) for each in result.verdicts
     ]
-    return Table(("Question", "With these sensors"), rows) if rows else None
+    return ReportTable(("Question", "With these sensors"), rows) if rows else None
 
 
-def other_runs(whole: WholeStudy, run: Run, result: Result) -> list[Table]:
+def other_runs(whole: WholeStudy, run: Run, result: Result) -> list[ReportTable]:
     """This run beside the latest others, on the figures that this run has."""
     others = [other for other in whole.study.runs if other.id != run.id]
     shown, tables = others[-MOST_RUNS:], []
@@ -116,7 +116,7 @@ def other_runs(whole: WholeStudy, run: Run, result: Result) -> list[Table]:
         sheet = side_by_side(results)
         rows = [[str(cell) for cell in row] for row in sheet.rows if row[1] and any(row[2:])]
         last = first + RUNS_A_TABLE >= len(shown)
-        tables.append(Table(sheet.columns, rows, left_out=last * (len(others) - len(shown))))
+        tables.append(ReportTable(sheet.columns, rows, left_out=last * (len(others) - len(shown))))
     return tables
 
 

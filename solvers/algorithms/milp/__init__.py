@@ -5,7 +5,7 @@ its own, which is killed at the deadline. Each better solution is sent back as i
 also leaves this process free to search meanwhile: see `Running`.
 """
 
-from solvers.algorithms.milp.process import Running, release_workers, solve_program
+from solvers.algorithms.milp.process import BackgroundSolve, release_workers, solve_program
 from solvers.algorithms.milp.program import Outcome, Program, from_pulp
 
-__all__ = ["Outcome", "Program", "Running", "from_pulp", "release_workers", "solve_program"]
+__all__ = ["BackgroundSolve", "Outcome", "Program", "from_pulp", "release_workers", "solve_program"]

@@ -17,7 +17,7 @@ import numpy as np
 from networks.arrays import FloatArray
 from solvers.algorithms.milp.program import Outcome, Program
 from solvers.algorithms.milp.scaling import scaled
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 
 GRACE_SECONDS = 0.3  # for HiGHS to stop by itself and send its last bound
 
@@ -69,7 +69,7 @@ def _take_worker() -> _Worker:
     return _Worker()
 
 
-class Running:
+class BackgroundSolve:
     """A program being solved on another core. Use it in a `with` block, and `poll` or `wait`.
 
     `start` may hold NaN for the variables that are to be completed. The callbacks run in the
@@ -79,14 +79,14 @@ class Running:
     def __init__(
         self,
         program: Program,
-        settings: Settings,
+        control: SearchControl,
         *,
         start: FloatArray | None = None,
         on_solution: Callable[[FloatArray], None] | None = None,
         on_bound: Callable[[float], None] | None = None,
         options: Mapping[str, Any] | None = None,
     ) -> None:
-        self._program, self._settings = program, settings
+        self._program, self._control = program, control
         self._on_solution, self._on_bound = on_solution, on_bound
         self._integer = np.broadcast_to(program.integer, len(program.cost)).astype(bool)
         self._scale, self._blur, self._faithful = 1.0, 0.0, True
@@ -96,11 +96,11 @@ class Running:
         self._worker: _Worker | None = None
         if len(program.cost) == 0:
             self._settle_empty()
-        elif not settings.expired:
+        elif not control.expired:
             self._worker = _take_worker()
             self._worker.send(self._request(start, options or {}))
 
-    def __enter__(self) -> "Running":
+    def __enter__(self) -> "BackgroundSolve":
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -120,8 +120,8 @@ class Running:
                 self._hear(*self._worker.messages.get(timeout=seconds))
                 seconds = 0
             except queue.Empty:
-                late = self._settings.seconds_late > GRACE_SECONDS
-                if late or self._settings.stop.is_set():
+                late = self._control.seconds_late > GRACE_SECONDS
+                if late or self._control.stop.is_set():
                     self._abandon()
                 break
         return self._worker is None
@@ -181,8 +181,8 @@ class Running:
             "integer": self._integer,
             "start": None if start is None else np.asarray(start, dtype=np.float64),
             "options": {
-                "time_limit": self._settings.seconds_left,
-                "random_seed": self._settings.seed % 2**31,
+                "time_limit": self._control.seconds_left,
+                "random_seed": self._control.seed % 2**31,
                 "threads": 1,
                 "mip_rel_gap": 0.0,
                 "mip_abs_gap": 0.0,
@@ -191,7 +191,7 @@ class Running:
         }
 
 
-def solve_program(program: Program, settings: Settings, **keywords: Any) -> Outcome:
+def solve_program(program: Program, control: SearchControl, **keywords: Any) -> Outcome:
     """Takes the keywords of `Running`, and waits for the outcome."""
-    with Running(program, settings, **keywords) as running:
+    with BackgroundSolve(program, control, **keywords) as running:
         return running.wait()

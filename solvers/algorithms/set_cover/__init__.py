@@ -2,12 +2,12 @@
 
 from solvers.algorithms.set_cover.capped import TooFew, solve_capped
 from solvers.algorithms.set_cover.greedy import greedy_cover, pruned
-from solvers.algorithms.set_cover.instance import Cover, Instance, Uncoverable, pattern_of
+from solvers.algorithms.set_cover.instance import Cover, CoverInstance, Uncoverable, pattern_of
 from solvers.algorithms.set_cover.solver import Method, solve_cover, warm_up
 
 __all__ = [
     "Cover",
-    "Instance",
+    "CoverInstance",
     "Method",
     "TooFew",
     "Uncoverable",

@@ -5,22 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from networks.arrays import FloatArray
-from solvers.algorithms.set_cover.instance import Instance
-from solvers.core.control import Settings
+from solvers.algorithms.set_cover.instance import CoverInstance
+from solvers.core.control import SearchControl
 
 LOOK_EVERY = 20  # rounds between looks at the bound
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxed:
+class LagrangianBound:
     bound: float
     reduced_cost: FloatArray  # a cover with column j costs at least bound + reduced_cost[j]
     share: FloatArray  # by column: about how much of it the linear program takes
 
 
 def lagrangian_bound(
-    instance: Instance, upper: float, settings: Settings, rounds: int = 5000
-) -> Relaxed:
+    instance: CoverInstance, upper: float, control: SearchControl, rounds: int = 5000
+) -> LagrangianBound:
     """Any row prices of 0 or more give a true bound, so it may stop at any time.
 
     The prices come from primal-dual hybrid gradient steps on the linear program, reflected and
@@ -31,7 +31,7 @@ def lagrangian_bound(
     column_pace = 1 / np.maximum(np.bincount(rows.indices, minlength=instance.width), 1)
     row_pace = 1 / np.diff(rows.indptr)
     share, prices = np.zeros(instance.width), np.zeros(instance.height)
-    best = Relaxed(0.0, cost, share)
+    best = LagrangianBound(0.0, cost, share)
     if instance.height == 0:
         return best
     guess = np.minimum.reduceat((cost * column_pace)[rows.indices], rows.indptr[:-1])
@@ -44,17 +44,17 @@ def lagrangian_bound(
         since += 1
         share = (since * leap + anchor_share) / (since + 1)
         prices = (since * (2 * next_prices - prices) + anchor_prices) / (since + 1)
-        if done % LOOK_EVERY and not settings.expired:
+        if done % LOOK_EVERY and not control.expired:
             continue
         reduced = cost - columns @ next_prices
         bound = float((next_prices * need).sum() + reduced[reduced < 0].sum())
         if bound > best.bound:
-            best = Relaxed(bound, reduced, next_share)
+            best = LagrangianBound(bound, reduced, next_share)
         # Scaled up until it covers, the primal point shows how far the bound could yet rise.
         filled = float((rows @ next_share / need).min())
         ceiling = (cost * next_share).sum() / filled if filled > 0.5 else upper
         enough = min(upper, instance.rounded_up(ceiling * (1 - 1e-3)))
-        if settings.expired or instance.rounded_up(best.bound) >= enough:
+        if control.expired or instance.rounded_up(best.bound) >= enough:
             break
         if since >= 0.3 * done:
             moved = ((next_share - anchor_share) ** 2 / column_pace).sum()

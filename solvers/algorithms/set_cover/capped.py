@@ -10,9 +10,9 @@ from scipy import sparse
 from networks.arrays import FloatArray, IntArray
 from solvers.algorithms.milp import Program, solve_program
 from solvers.algorithms.set_cover.greedy import pruned
-from solvers.algorithms.set_cover.instance import Cover, Instance
+from solvers.algorithms.set_cover.instance import Cover, CoverInstance
 from solvers.algorithms.set_cover.solver import LARGEST_PROGRAM, Method, OnCover, solve_cover
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 
 SURCHARGES = 6
 
@@ -29,7 +29,7 @@ def solve_capped(
     rows: Any,
     cost: FloatArray,
     most: float,
-    settings: Settings,
+    control: SearchControl,
     *,
     need: Any = 1,
     start: Any = None,
@@ -40,8 +40,8 @@ def solve_capped(
     """As `solve_cover`, with at most `most` columns. Raises TooFew."""
     if math.isinf(most):
         listeners: dict[str, Any] = {"on_cover": on_cover, "on_bound": on_bound}
-        return solve_cover(rows, cost, settings, need=need, start=start, method=method, **listeners)
-    instance = Instance.of(rows, cost, need)
+        return solve_cover(rows, cost, control, need=need, start=start, method=method, **listeners)
+    instance = CoverInstance.of(rows, cost, need)
     best = Cover(np.zeros(0, dtype=np.int64), math.inf)
 
     def offer(columns: IntArray, _: float = 0.0) -> None:
@@ -54,7 +54,7 @@ def solve_capped(
 
     def solve(prices: Any, share: float, start: Any, **keywords: Any) -> Cover:
         keywords |= {"need": instance.need, "start": start, "on_cover": offer, "method": method}
-        return solve_cover(instance.rows, prices, settings.share(share), **keywords)
+        return solve_cover(instance.rows, prices, control.share(share), **keywords)
 
     prices = cost[np.bincount(instance.rows.indices, minlength=instance.width) > 0]
     one_price = len(prices) == 0 or 0 < prices.min() == prices.max()
@@ -71,7 +71,7 @@ def solve_capped(
     # A surcharge on every column trades cost for count, and bounds the capped cost as well.
     bound, low, high = free.bound, 0.0, 2 * float(prices.max())
     for left in range(SURCHARGES, 0, -1):
-        if settings.expired or bound >= best.cost:
+        if control.expired or bound >= best.cost:
             break
         surcharge = (3 * low + high) / 4
         found = solve(cost + surcharge, 0.5 / left, best.columns)
@@ -80,7 +80,7 @@ def solve_capped(
     if method in ("auto", "exact") and bound < best.cost and instance.size <= LARGEST_PROGRAM:
         outcome = solve_program(
             _capped_program(instance, most),
-            settings,
+            control,
             start=instance.mask(best.columns).astype(np.float64),
             on_solution=lambda x: offer(np.flatnonzero(pruned(instance, x > 0.5))),
         )
@@ -95,7 +95,7 @@ def _resumed(first: Cover, most: float, solve: Callable[..., Cover], cost: Float
     return Cover(kept.columns, kept.cost, max(first.bound, second.bound))
 
 
-def _capped_program(instance: Instance, most: float) -> Program:
+def _capped_program(instance: CoverInstance, most: float) -> Program:
     every = sparse.csr_array(np.ones((1, instance.width), dtype=bool))
     return Program(
         instance.cost,

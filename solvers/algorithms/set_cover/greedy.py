@@ -5,21 +5,21 @@ from collections.abc import Callable
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, take_lists
-from solvers.algorithms.set_cover.instance import Instance
+from solvers.algorithms.set_cover.instance import CoverInstance
 
 Choose = Callable[[FloatArray], int]
 """Picks a column, given each one's newly covered rows for its cost. Useless ones have 0."""
 
 
 def greedy_cover(
-    instance: Instance, start: BoolArray | None = None, choose: Choose | None = None
+    instance: CoverInstance, start: BoolArray | None = None, choose: Choose | None = None
 ) -> BoolArray:
     """Completes `start`, by default with the best column each time."""
     chosen = np.zeros(instance.width, dtype=bool) if start is None else start.copy()
     lacking = instance.need - instance.counts(chosen)
     if not (lacking > 0).all():
         short = lacking > 0
-        instance = Instance(instance.rows[short], instance.cost, lacking[short])
+        instance = CoverInstance(instance.rows[short], instance.cost, lacking[short])
         lacking = lacking[short]
     rows, left = instance.rows, instance.height
     gain = np.diff(instance.columns.indptr).astype(np.float64)
@@ -37,7 +37,7 @@ def greedy_cover(
     return chosen
 
 
-def pruned(instance: Instance, cover: BoolArray) -> BoolArray:
+def pruned(instance: CoverInstance, cover: BoolArray) -> BoolArray:
     """Without its spare columns. The dearest go first, then those with the fewest rows."""
     cover = cover.copy()
     spare = instance.counts(cover) - instance.need

@@ -32,7 +32,7 @@ class Uncoverable(ValueError):
 
 
 @dataclass(frozen=True, eq=False)
-class Instance:
+class CoverInstance:
     """Choose columns at the least cost, so that each row holds `need` of them."""
 
     rows: sparse.csr_array  # boolean, with sorted 32-bit indices
@@ -40,7 +40,7 @@ class Instance:
     need: Int32Array  # by row, 1 or more
 
     @classmethod
-    def of(cls, rows: Any, cost: Any, need: Any = 1) -> "Instance":
+    def of(cls, rows: Any, cost: Any, need: Any = 1) -> "CoverInstance":
         """From any sparse matrix. Rows that need nothing are left out."""
         matrix = pattern_of(rows)
         needs = np.broadcast_to(need, matrix.shape[0]).astype(np.int32)

@@ -9,13 +9,13 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray, take_lists
 from solvers.algorithms.milp import Program
-from solvers.algorithms.set_cover.instance import Instance, pattern_of
-from solvers.core.control import Settings
+from solvers.algorithms.set_cover.instance import CoverInstance, pattern_of
+from solvers.core.control import SearchControl
 
 
 @dataclass(frozen=True, eq=False)
-class Budgeted:
-    instance: Instance
+class MaxCoverage:
+    instance: CoverInstance
     weight: FloatArray  # by row, above zero
     budget: float
     most: float
@@ -23,7 +23,7 @@ class Budgeted:
     @classmethod
     def of(
         cls, rows: Any, weight: FloatArray, cost: FloatArray, budget: float, most: float
-    ) -> "Budgeted":
+    ) -> "MaxCoverage":
         """Drops the rows that nothing affordable holds, and merges those that are the same."""
         matrix = pattern_of(rows)
         if (cost > budget).any():
@@ -32,7 +32,7 @@ class Budgeted:
         keys = np.random.default_rng(0).integers(0, 2**64, len(cost), dtype=np.uint64)
         _, first, same = np.unique((matrix @ keys)[live], return_index=True, return_inverse=True)
         merged = np.bincount(same, weight[live], len(first)).astype(np.float64)
-        return cls(Instance.of(matrix[live[first]], cost), merged, budget, most)
+        return cls(CoverInstance.of(matrix[live[first]], cost), merged, budget, most)
 
     @cached_property
     def real_rows(self) -> sparse.csr_array:
@@ -59,7 +59,7 @@ class Budgeted:
             maximise=True,
         )
 
-    def upper_bound(self, lower: float, settings: Settings, rounds: int) -> float:
+    def upper_bound(self, lower: float, control: SearchControl, rounds: int) -> float:
         """Lagrangian: each row sells part of its weight to its columns, which fill a knapsack."""
         rows, weight = self.real_rows, self.weight
 
@@ -71,7 +71,7 @@ class Budgeted:
         best, average = relax(price)
         pace, failures = 0.5, 0
         for _ in range(rounds):
-            if settings.expired or pace < 1e-4 or best <= lower * (1 + 1e-9):
+            if control.expired or pace < 1e-4 or best <= lower * (1 + 1e-9):
                 break
             slope = 1 - rows @ average
             slope[((price <= 0) & (slope < 0)) | ((price >= weight) & (slope > 0))] = 0
@@ -102,7 +102,7 @@ class Budgeted:
 class Selection:
     """Chosen columns, with what each other column would add to them."""
 
-    def __init__(self, problem: Budgeted) -> None:
+    def __init__(self, problem: MaxCoverage) -> None:
         self.problem, self.instance = problem, problem.instance
         self.chosen = np.zeros(self.instance.width, dtype=bool)
         self.count = np.zeros(self.instance.height, dtype=np.int32)

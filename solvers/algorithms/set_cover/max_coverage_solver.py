@@ -8,20 +8,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from solvers.algorithms.milp import Running
-from solvers.algorithms.set_cover.max_coverage import Budgeted, Selection
+from solvers.algorithms.milp import BackgroundSolve
+from solvers.algorithms.set_cover.max_coverage import MaxCoverage, Selection
 from solvers.algorithms.set_cover.solver import HEAD_START_SECONDS, Method, solve_cover
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 
 LARGEST_PROGRAM = 1_000_000  # entries; every row is a variable here, so HiGHS manages fewer
 NEARLY_ALL = 0.97  # of the weight: a full cover may then be within the budget
 
 
 @dataclass
-class Capture:
+class CoverageIncumbent:
     """The best choice so far, and what no choice can exceed."""
 
-    problem: Budgeted
+    problem: MaxCoverage
     on_choice: Callable[[IntArray, float], None]
     on_bound: Callable[[float], None]
     columns: IntArray = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
@@ -45,7 +45,9 @@ class Capture:
             self.on_bound(self.bound)
 
 
-def solve_budgeted(best: Capture, settings: Settings, start: IntArray, method: Method) -> None:
+def solve_budgeted(
+    best: CoverageIncumbent, control: SearchControl, start: IntArray, method: Method
+) -> None:
     """Leaves its answer in `best`."""
     problem, whole = best.problem, float(best.problem.weight.sum())
     one_limit = math.isinf(problem.budget) or np.ptp(problem.instance.cost) == 0
@@ -57,35 +59,35 @@ def solve_budgeted(best: Capture, settings: Settings, start: IntArray, method: M
     if len(start):
         best.offer(_filled(problem, start, 0.0 if one_limit else 1.0).chosen)
     if best.value >= NEARLY_ALL * whole:
-        share = settings.share(1.0 if best.proven else 0.2)
+        share = control.share(1.0 if best.proven else 0.2)
         cover = solve_cover(
             problem.instance.rows, problem.instance.cost, share, start=best.columns, method=method
         )
         best.offer(problem.instance.mask(cover.columns), wins_ties=True)
-    walk = _Walk(best, settings.seed)
+    walk = _Walk(best, control.seed)
     if method != "exact":
-        walk.until_stalled(50 + 2 * len(best.columns), settings.share(0.3))
+        walk.until_stalled(50 + 2 * len(best.columns), control.share(0.3))
     large = problem.instance.size > LARGEST_PROGRAM
     if not best.proven and (method == "search" or problem.instance.size > 20_000):
-        share = settings.share(0.5 if large else 0.2)
+        share = control.share(0.5 if large else 0.2)
         best.lower_bound_to(problem.upper_bound(best.value, share, 1000))
     if method == "exact" or (method == "auto" and not large):
-        _with_highs(best, walk if method == "auto" else None, settings)
+        _with_highs(best, walk if method == "auto" else None, control)
     else:
-        walk.until_stalled(math.inf if large else 300 + 60 * len(best.columns), settings)
+        walk.until_stalled(math.inf if large else 300 + 60 * len(best.columns), control)
     tidy = _selected(problem, best.columns)
     tidy.drop_idle()
     best.columns = np.flatnonzero(tidy.chosen)
 
 
-def _selected(problem: Budgeted, columns: IntArray) -> Selection:
+def _selected(problem: MaxCoverage, columns: IntArray) -> Selection:
     selection = Selection(problem)
     for column in columns.tolist():
         selection.flip(column)
     return selection
 
 
-def _filled(problem: Budgeted, start: IntArray, thrift: float) -> Selection:
+def _filled(problem: MaxCoverage, start: IntArray, thrift: float) -> Selection:
     selection = _selected(problem, start)
     if not problem.fits(selection.chosen):
         for column in sorted(start.tolist(), key=selection.loss):
@@ -98,13 +100,13 @@ def _filled(problem: Budgeted, start: IntArray, thrift: float) -> Selection:
 class _Walk:
     """Drops a few columns and refills greedily. A slightly worse choice is kept too."""
 
-    def __init__(self, best: Capture, seed: int) -> None:
+    def __init__(self, best: CoverageIncumbent, seed: int) -> None:
         self.best, self.rng = best, np.random.default_rng(seed % 2**63)
         self.kept, self.trial = _selected(best.problem, best.columns), Selection(best.problem)
         self.stalled_for = 0
 
-    def until_stalled(self, patience: float, settings: Settings) -> None:
-        while self.stalled_for < patience and not self.best.proven and not settings.expired:
+    def until_stalled(self, patience: float, control: SearchControl) -> None:
+        while self.stalled_for < patience and not self.best.proven and not control.expired:
             self.step()
 
     def step(self) -> None:
@@ -125,7 +127,7 @@ class _Walk:
             self.kept, self.trial = trial, self.kept
 
 
-def _with_highs(best: Capture, walk: _Walk | None, settings: Settings) -> None:
+def _with_highs(best: CoverageIncumbent, walk: _Walk | None, control: SearchControl) -> None:
     if best.proven:
         return
     problem, instance = best.problem, best.problem.instance
@@ -134,15 +136,15 @@ def _with_highs(best: Capture, walk: _Walk | None, settings: Settings) -> None:
     def on_solution(x: FloatArray) -> None:
         best.offer(x[: instance.width] > 0.5)
 
-    with Running(
+    with BackgroundSolve(
         problem.program(),
-        settings,
+        control,
         start=np.append(chosen, instance.counts(chosen) > 0).astype(np.float64),
         on_solution=on_solution,
         on_bound=best.lower_bound_to,
     ) as highs:
         while not highs.poll() and not best.proven:
-            if walk and began + HEAD_START_SECONDS < time.monotonic() and not settings.expired:
+            if walk and began + HEAD_START_SECONDS < time.monotonic() and not control.expired:
                 walk.step()
             else:
                 highs.poll(0.02)

@@ -6,8 +6,8 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, Int32Array, IntArray
 from networks.compiled import Kernel
-from solvers.algorithms.set_cover.instance import Instance, pattern_of
-from solvers.core.control import Settings
+from solvers.algorithms.set_cover.instance import CoverInstance, pattern_of
+from solvers.core.control import SearchControl
 
 SMALL = 8_000  # entries that plain Python reduces before numba would have loaded
 SLICE = 10_000  # rows or columns between looks at the clock
@@ -17,7 +17,7 @@ SLICE = 10_000  # rows or columns between looks at the clock
 class Reduced:
     """A cover of `core`, with the `forced` columns, covers the whole."""
 
-    core: Instance
+    core: CoverInstance
     kept: IntArray  # the core's columns in the whole
     forced: BoolArray
     heir: IntArray  # for each column of the whole, one that does at least its work
@@ -33,7 +33,7 @@ class Reduced:
         return inherited[self.kept]
 
 
-def reduce(instance: Instance, settings: Settings) -> Reduced:
+def reduce(instance: CoverInstance, control: SearchControl) -> Reduced:
     """Takes forced and free columns, and drops dominated rows and columns, until little changes."""
     kept, heir = np.arange(instance.width), np.arange(instance.width)
     forced = np.zeros(instance.width, dtype=bool)
@@ -44,10 +44,10 @@ def reduce(instance: Instance, settings: Settings) -> Reduced:
         forced[kept[taken]] = True
         lacking = core.need - core.counts(taken)
         core, kept = _part(core, lacking > 0, ~taken, lacking), kept[~taken]
-        if settings.expired:
+        if control.expired:
             break
-        core = _part(core, undominated_rows(core, settings), None, core.need)
-        better = _better_columns(core, settings)
+        core = _part(core, undominated_rows(core, control), None, core.need)
+        better = _better_columns(core, control)
         renamed = np.arange(instance.width)
         renamed[kept] = kept[better]
         heir = renamed[heir]
@@ -58,7 +58,7 @@ def reduce(instance: Instance, settings: Settings) -> Reduced:
     return Reduced(core, kept, forced, heir)
 
 
-def needs_compiled(instance: Instance) -> bool:
+def needs_compiled(instance: CoverInstance) -> bool:
     """Whether the forced columns leave more than plain Python should reduce."""
     if not SMALL <= instance.size <= 100 * SMALL:
         return instance.size >= SMALL
@@ -66,7 +66,7 @@ def needs_compiled(instance: Instance) -> bool:
     return int(np.diff(instance.rows.indptr)[left].sum()) >= SMALL
 
 
-def _forced_columns(core: Instance) -> BoolArray:
+def _forced_columns(core: CoverInstance) -> BoolArray:
     no_choice = np.diff(core.rows.indptr) == core.need
     taken = core.mask(core.rows[no_choice].indices)
     free = core.cost == 0
@@ -76,17 +76,17 @@ def _forced_columns(core: Instance) -> BoolArray:
 
 
 def _part(
-    core: Instance, rows: BoolArray | None, columns: BoolArray | None, need: Int32Array
-) -> Instance:
+    core: CoverInstance, rows: BoolArray | None, columns: BoolArray | None, need: Int32Array
+) -> CoverInstance:
     matrix, cost = core.rows, core.cost
     if rows is not None and not rows.all():
         matrix, need = matrix[rows], need[rows]
     if columns is not None and not columns.all():
         matrix, cost = matrix[:, np.flatnonzero(columns)], cost[columns]
-    return Instance(pattern_of(matrix), cost, need)
+    return CoverInstance(pattern_of(matrix), cost, need)
 
 
-def undominated_rows(core: Instance, settings: Settings) -> BoolArray:
+def undominated_rows(core: CoverInstance, control: SearchControl) -> BoolArray:
     """The rows that no shorter row, or earlier copy, implies."""
     rows = core.rows
     order = np.lexsort((-core.need, np.diff(rows.indptr)))
@@ -96,7 +96,7 @@ def undominated_rows(core: Instance, settings: Settings) -> BoolArray:
     filed = np.zeros((core.height, 2), dtype=np.int64)
     kernel = _drop_supersets.choose(small=core.size < SMALL)
     for at in range(0, core.height, SLICE):
-        if settings.expired:
+        if control.expired:
             break
         part = order[at : at + SLICE]
         kernel(part, rows.indptr, rows.indices, core.need, popularity, first, filed, mark, keep)
@@ -138,7 +138,7 @@ def _drop_supersets(
             first[rarest] = row
 
 
-def _better_columns(core: Instance, settings: Settings) -> IntArray:
+def _better_columns(core: CoverInstance, control: SearchControl) -> IntArray:
     """For each column, itself or an undominated one with all its rows at no higher cost."""
     rows, columns = core.rows, core.columns
     better = np.arange(core.width)
@@ -146,7 +146,7 @@ def _better_columns(core: Instance, settings: Settings) -> IntArray:
     single = np.flatnonzero(~(columns @ (core.need > 1)) & (np.diff(columns.indptr) > 0))
     kernel = _find_better.choose(small=core.size < SMALL)
     for at in range(0, len(single), SLICE):
-        if settings.expired:
+        if control.expired:
             break
         part = single[at : at + SLICE]
         kernel(part, rows.indptr, rows.indices, columns.indptr, columns.indices, core.cost, better)

@@ -6,7 +6,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.compiled import Kernel
-from solvers.algorithms.set_cover.instance import Instance
+from solvers.algorithms.set_cover.instance import CoverInstance
 
 # Places in the array of counters that a search keeps between slices.
 STEP, RANDOM, MEMBERS, SHORT, IMPROVED = range(5)
@@ -14,10 +14,10 @@ OPEN, FORCE, FILL = range(3)  # a step must drop one, then must add one, then ad
 MODULUS = 2**31 - 1
 
 
-class Search:
+class CoverSearch:
     """Resumable. The same seed gives the same steps, however they are sliced or run."""
 
-    def __init__(self, instance: Instance, cover: BoolArray, seed: int) -> None:
+    def __init__(self, instance: CoverInstance, cover: BoolArray, seed: int) -> None:
         self.instance = instance
         self.best = cover.copy()
         rows, columns = instance.rows, instance.columns

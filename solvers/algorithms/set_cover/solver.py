@@ -8,13 +8,13 @@ from typing import Any, Literal
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from solvers.algorithms.milp import Running
+from solvers.algorithms.milp import BackgroundSolve
 from solvers.algorithms.set_cover.bounds import lagrangian_bound
 from solvers.algorithms.set_cover.greedy import greedy_cover, pruned
-from solvers.algorithms.set_cover.instance import Cover, Instance
+from solvers.algorithms.set_cover.instance import Cover, CoverInstance
 from solvers.algorithms.set_cover.reduction import Reduced, needs_compiled, reduce
-from solvers.algorithms.set_cover.search import Search
-from solvers.core.control import Settings
+from solvers.algorithms.set_cover.search import CoverSearch
+from solvers.core.control import SearchControl
 
 Method = Literal["auto", "exact", "search", "greedy"]
 OnCover = Callable[[IntArray, float], None]
@@ -30,7 +30,7 @@ LARGEST_PROGRAM = 3_000_000  # entries; beyond it HiGHS takes memory and gives n
 def solve_cover(
     rows: Any,
     cost: Any,
-    settings: Settings,
+    control: SearchControl,
     *,
     need: Any = 1,
     start: Any = None,
@@ -44,7 +44,7 @@ def solve_cover(
     and the cost of each cheaper cover. There is always an answer, even with no time left.
     Raises Uncoverable if a row has too few columns.
     """
-    instance = Instance.of(rows, cost, need)
+    instance = CoverInstance.of(rows, cost, need)
     best = _Best(instance, on_cover, on_bound)
     if method == "greedy":
         best.offer(greedy_cover(instance))
@@ -53,13 +53,13 @@ def solve_cover(
     if start is not None and len(start):
         warm = pruned(instance, greedy_cover(instance, instance.mask(start)))
         best.offer(warm)
-    if not settings.expired and needs_compiled(instance):
+    if not control.expired and needs_compiled(instance):
         # Loading numba can eat a short limit whole, and a moment after it gains the most.
-        least = min(settings.seconds_left, AFTER_LOADING_SECONDS)
+        least = min(control.seconds_left, AFTER_LOADING_SECONDS)
         warm_up()
-        settings = settings.lasting(max(settings.seconds_left, least))
-    reduced = reduce(instance, settings.share(0.5))
-    core = _Core(reduced, best, settings)
+        control = control.lasting(max(control.seconds_left, least))
+    reduced = reduce(instance, control.share(0.5))
+    core = _Core(reduced, best, control)
     if warm is not None:
         core.offer(pruned(reduced.core, greedy_cover(reduced.core, reduced.shrink(warm))))
     core.offer(pruned(reduced.core, greedy_cover(reduced.core)))
@@ -73,15 +73,18 @@ def solve_cover(
 def warm_up() -> None:
     """Compiles the kernels, on a problem just large enough to use them."""
     rows = np.random.default_rng(0).random((300, 300)) < 0.1
-    core = reduce(Instance.of(rows, 1.0), Settings()).core
-    Search(core, greedy_cover(core), 0).run(1)
+    core = reduce(CoverInstance.of(rows, 1.0), SearchControl()).core
+    CoverSearch(core, greedy_cover(core), 0).run(1)
 
 
 class _Best:
     """The best cover and bound of the whole problem."""
 
     def __init__(
-        self, instance: Instance, on_cover: OnCover | None, on_bound: Callable[[float], None] | None
+        self,
+        instance: CoverInstance,
+        on_cover: OnCover | None,
+        on_bound: Callable[[float], None] | None,
     ) -> None:
         self.instance, self._on_cover, self._on_bound = instance, on_cover, on_bound
         self.columns = np.zeros(0, dtype=np.int64)
@@ -108,9 +111,9 @@ class _Best:
 class _Core:
     """The work on what the reductions left."""
 
-    def __init__(self, reduced: Reduced, best: _Best, settings: Settings) -> None:
+    def __init__(self, reduced: Reduced, best: _Best, control: SearchControl) -> None:
         self.reduced, self.instance, self.best = reduced, reduced.core, best
-        self.settings = settings
+        self.control = control
         self.paid = float(best.instance.cost[reduced.forced].sum())
         self.has_free = bool((best.instance.cost[reduced.forced] == 0).any())
         self.cover, self.cost = np.zeros(self.instance.width, dtype=bool), np.inf
@@ -119,7 +122,7 @@ class _Core:
 
     @property
     def finished(self) -> bool:
-        return self.best.answer().proven or self.settings.expired
+        return self.best.answer().proven or self.control.expired
 
     def offer(self, cover: BoolArray, *, wins_ties: bool = False) -> None:
         cost = float(self.instance.cost[cover].sum())
@@ -142,14 +145,14 @@ class _Core:
     def search(self) -> None:
         search = self._first_search()
         size = self.instance.size
-        self._walk(search, min(size * size // 4, 1000 * size), self.settings)
+        self._walk(search, min(size * size // 4, 1000 * size), self.control)
 
     def auto(self) -> None:
         search = self._first_search()
         if self.finished:
             return
         if self.instance.size > LARGEST_PROGRAM:
-            self._walk(search, np.inf, self.settings)
+            self._walk(search, np.inf, self.control)
             return
         first_cost, began = self.cost, time.monotonic()
         with self._highs() as highs:
@@ -160,34 +163,34 @@ class _Core:
                     self._advance(search, np.inf)
             # Who finds a cheaper cover first is a matter of timing. So that the same seed gives
             # the same one, HiGHS gets a moment to finish, and its cover wins the tie.
-            if self.cost < first_cost or self.settings.expired:
+            if self.cost < first_cost or self.control.expired:
                 grace = time.monotonic() + min(time.monotonic() - began, 2.0) + 0.3
                 while time.monotonic() < grace and not highs.poll(0.02):
                     pass
         if self.cost < first_cost and highs.outcome.status == "optimal":
             self.offer(np.asarray(highs.outcome.x) > 0.5, wins_ties=True)
         self._settle(highs)
-        self._walk(search, np.inf, self.settings)  # only if HiGHS died
+        self._walk(search, np.inf, self.control)  # only if HiGHS died
 
-    def _first_search(self) -> Search:
+    def _first_search(self) -> CoverSearch:
         """A short search and a bound, which settle most easy cases."""
-        search = Search(self.instance, self.cover, self.settings.seed)
+        search = CoverSearch(self.instance, self.cover, self.control.seed)
         size = self.instance.size
         if self.small:
             if search.run(min(PLAIN_STEPS, 2 * size), compiled=False):
                 self.offer(search.best)
         else:
-            self._walk(search, min(10 * size, 100_000), self.settings.share(0.15))
+            self._walk(search, min(10 * size, 100_000), self.control.share(0.15))
         rounds = 500 if self.small else 5000
-        relaxed = lagrangian_bound(self.instance, self.cost, self.settings.share(0.15), rounds)
+        relaxed = lagrangian_bound(self.instance, self.cost, self.control.share(0.15), rounds)
         self.raise_bound(relaxed.bound)
         return search
 
-    def _walk(self, search: Search, patience: float, settings: Settings) -> None:
-        while search.stalled_for < patience and not self.finished and not settings.expired:
+    def _walk(self, search: CoverSearch, patience: float, control: SearchControl) -> None:
+        while search.stalled_for < patience and not self.finished and not control.expired:
             self._advance(search, patience)
 
-    def _advance(self, search: Search, patience: float) -> None:
+    def _advance(self, search: CoverSearch, patience: float) -> None:
         steps = int(min(self._slice, patience - search.stalled_for))
         began = time.monotonic()
         if search.run(steps, compiled=patience > PLAIN_STEPS):
@@ -195,20 +198,20 @@ class _Core:
         quick = time.monotonic() - began < SLICE_SECONDS
         self._slice = max(steps * 2 if quick else steps // 2, 16)
 
-    def _highs(self) -> Running:
+    def _highs(self) -> BackgroundSolve:
         unit = self.instance.step or 1.0
 
         def on_solution(x: FloatArray) -> None:
             self.offer(pruned(self.instance, x > 0.5))
 
-        return Running(
+        return BackgroundSolve(
             self.instance.program(unit),
-            self.settings,
+            self.control,
             start=self.cover.astype(np.float64),
             on_solution=on_solution,
             on_bound=lambda bound: self.raise_bound(bound * unit),
         )
 
-    def _settle(self, highs: Running) -> None:
+    def _settle(self, highs: BackgroundSolve) -> None:
         if highs.outcome.status == "optimal":
             self.raise_bound(self.cost)

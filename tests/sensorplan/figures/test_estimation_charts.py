@@ -6,7 +6,7 @@ from sensorplan.presentation.figures.style import RING
 from sensorplan.runs.recorder import Recorder
 from sensorplan.runs.trade_off_points import point_result
 from sensorplan.study.results import Result
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.rules import Rules
 from solvers.estimation.models import OD_ESTIMATION
@@ -21,7 +21,7 @@ KEYS = {
 
 def result_of(rules=None, **params):
     problem = posed(random_traffic(2, 9, 16, 4), rules, **params)
-    answer = solve(OD_ESTIMATION, problem, "auto", Settings.within(600))
+    answer = solve(OD_ESTIMATION, problem, "auto", SearchControl.within(600))
     return Recorder(OD_ESTIMATION, problem, "auto").answer(answer)
 
 

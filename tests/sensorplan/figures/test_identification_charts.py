@@ -3,7 +3,7 @@ import pytest
 from sensorplan.presentation.figures.identification import charts
 from sensorplan.runs.recorder import Recorder
 from sensorplan.study.results import Result
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from tests.solvers.identification.cases import (
@@ -19,7 +19,7 @@ from tests.solvers.identification.cases import (
 
 def result_of(model, traffic, rules, front=False, **params):
     problem = pose(model, traffic, rules, params)
-    answer = solve(model, problem, "auto", Settings.within(600), front=front)
+    answer = solve(model, problem, "auto", SearchControl.within(600), front=front)
     return Recorder(model, problem, "auto").answer(answer)
 
 

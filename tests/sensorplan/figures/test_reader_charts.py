@@ -3,7 +3,7 @@ import pytest
 from sensorplan.presentation.figures.readers import charts
 from sensorplan.runs.recorder import Recorder
 from sensorplan.study.results import Result
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.rules import Rules
@@ -15,7 +15,7 @@ ROAD = traffic_of([(0, 1), (1, 2), (2, 3)], [[1, 2, 3], [2], [2, 3]], [5.0, 30, 
 def result_of(name, solver):
     model = MODELS[name]
     problem = pose(model, ROAD, Rules(max_sensors=4))
-    answer = solve(model, problem, solver, Settings.within(600), front=model.budgeted)
+    answer = solve(model, problem, solver, SearchControl.within(600), front=model.budgeted)
     return Recorder(model, problem, solver).answer(answer)
 
 

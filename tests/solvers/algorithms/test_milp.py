@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from solvers.algorithms.milp import Program, from_pulp, release_workers, solve_program
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 
 
 @given(st.integers(0, 10_000), st.booleans(), st.sampled_from([1e-8, 1.0, 1e9]))
@@ -22,7 +22,7 @@ def test_programs_match_brute_force_at_any_scale(seed, maximise, scale):
     values = [cost @ x for x in points if np.all((rows @ x >= lower) & (rows @ x <= upper))]
     program = Program(cost, sparse.csr_array(rows), lower, upper, maximise=maximise)
 
-    outcome = solve_program(program, Settings.within(60))
+    outcome = solve_program(program, SearchControl.within(60))
 
     assert outcome.status == ("optimal" if values else "infeasible")
     if values:
@@ -37,7 +37,7 @@ def test_a_pulp_problem_keeps_its_sense_and_constant():
     problem += 2 * x + y <= 3
     program, _ = from_pulp(problem)
 
-    outcome = solve_program(program, Settings.within(60))
+    outcome = solve_program(program, SearchControl.within(60))
 
     assert (outcome.objective, outcome.bound) == (14, 14)
 
@@ -45,7 +45,7 @@ def test_a_pulp_problem_keeps_its_sense_and_constant():
 def test_a_stopped_solve_keeps_its_best_is_not_optimal_and_leaves_no_process():
     rng = np.random.default_rng(1)
     program = Program(np.ones(400), sparse.csr_array(rng.random((1500, 400)) < 0.04), 1.0)
-    settings = Settings(stop=threading.Event())
+    settings = SearchControl(stop=threading.Event())
     release_workers()
     before = set(psutil.Process().children())
 
@@ -65,7 +65,7 @@ def test_one_prohibitive_price_does_not_hide_the_others(seed, huge, started):
     start = np.append(np.ones(8), 0) if started else None
 
     cover = solve_program(
-        Program(cost, sparse.csr_array(rows), 1), Settings.within(60), start=start
+        Program(cost, sparse.csr_array(rows), 1), SearchControl.within(60), start=start
     )
     least = (points @ cost)[(points @ rows.T >= 1).all(axis=1)].min()
     assert cover.bound <= least + 1e-6
@@ -75,7 +75,7 @@ def test_one_prohibitive_price_does_not_hide_the_others(seed, huge, started):
 
     worth, prices = rng.integers(1, 9, 9).astype(float), sparse.csr_array([cost / huge])
     knapsack = Program(worth, prices, row_upper=7.5 / huge, maximise=True)
-    spent = solve_program(knapsack, Settings.within(60))
+    spent = solve_program(knapsack, SearchControl.within(60))
     most = (points @ worth)[points @ cost <= 7.5].max()
     assert (spent.objective, spent.bound) == pytest.approx((most, most))
 
@@ -92,7 +92,7 @@ def test_completing_a_partial_start_gives_no_false_bound(seed):
 
     outcome = solve_program(
         Program(cost, sparse.csr_array(rows), 1),
-        Settings.within(60),
+        SearchControl.within(60),
         start=start,
         on_bound=bounds.append,
     )

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from networks.errors import InputError
 from solvers.catalogue import model_named
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.formulation import pose
 from solvers.core.rules import Place, Rules, SiteCost
 from solvers.core.solution import Infeasible, NoLayout
-from solvers.coverage.all_paths import Paths
+from solvers.coverage.all_paths import AllPaths
 from tests.solvers.coverage.towns import (
     every_layout,
     network_of,
@@ -131,7 +131,7 @@ def test_the_first_guess_for_all_paths_is_the_cheapest_cut():
     traffic, model = traffic_of(network_of(ends, [0, 3]), [[0, 3, 4]]), model_named("screen-line")
     for rules, expected in ((Rules(), [3]), (Rules(forbidden=on(3)), [4, 5])):
         problem = pose(model, traffic, rules)
-        guess = Paths(problem).isolated(problem.offer.cost, Settings())
+        guess = AllPaths(problem).isolated(problem.offer.cost, SearchControl())
         assert np.flatnonzero(guess).tolist() == expected
 
 
@@ -173,10 +173,10 @@ def test_metrics_of_any_layout():
 def test_a_rerun_first_reports_the_old_layout_mended():
     traffic, model, heard = town(3), model_named("screen-line"), []
     old = run("screen-line", traffic).best.layout
-    report = Report()
+    report = SearchListener()
     report.layout = lambda layout, _: heard.append({sensor.site for sensor in layout})
     problem = pose(model, traffic, Rules(forbidden=on(old[0].site), partial=True))
-    model.solvers["auto"](problem, Settings(start=old), report)
+    model.solvers["auto"](problem, SearchControl(start=old), report)
     assert old[0].site not in heard[0]
     assert {sensor.site for sensor in old[1:]} <= heard[0]
 
@@ -184,5 +184,5 @@ def test_a_rerun_first_reports_the_old_layout_mended():
 @pytest.mark.parametrize("solver", list(model_named("screen-line").solvers))
 @pytest.mark.parametrize("all_paths", [False, True])
 def test_a_stopped_run_still_has_a_layout(solver, all_paths):
-    answer = run("screen-line", town(5), None, solver, Settings.within(0), all_paths=all_paths)
+    answer = run("screen-line", town(5), None, solver, SearchControl.within(0), all_paths=all_paths)
     assert answer.best.score.served == 1

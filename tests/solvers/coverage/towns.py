@@ -9,7 +9,7 @@ from networks.dataset import Traffic
 from networks.network import Network, Zones
 from networks.routes import RouteSet
 from solvers.catalogue import model_named
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.rules import Place, Rules, SiteCost
@@ -20,7 +20,7 @@ ZONES = (0, 2, 4)
 def run(name, traffic, rules=None, solver="auto", settings=None, front=False, **params):
     model = model_named(name)
     problem = pose(model, traffic, rules, params)
-    return solve(model, problem, solver, settings or Settings.within(120), front=front)
+    return solve(model, problem, solver, settings or SearchControl.within(120), front=front)
 
 
 def on(*links):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from networks.errors import InputError
 from networks.progress import Stopped
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.sensors import DEFAULT_TYPES, Sensor, cost_of
 from solvers.core.solution import Score
 from solvers.decisions import expected_served, failure_ranking, installation, phases
@@ -86,9 +86,9 @@ def test_failures_are_ranked_by_loss_and_then_by_the_objective():
 
 
 def test_a_stopped_ranking_names_the_sensors_that_it_did_not_reach():
-    clock = Settings()
+    clock = SearchControl()
 
-    class Stopper(Report):
+    class Stopper(SearchListener):
         def stage(self, text, done=None):
             clock.stop.set()
 
@@ -116,7 +116,7 @@ def test_the_sampled_expectation_is_within_its_error_and_repeats(rate):
 
 
 def test_out_of_time_the_expectation_is_a_labelled_estimate_and_stop_gives_none():
-    late = Settings(deadline=0)
+    late = SearchControl(deadline=0)
     assert not expected_served(toy([[0], [1]]), None, sensors([1, 1]), 0.5, late).exact
     late.stop.set()
     with pytest.raises(Stopped):
@@ -157,7 +157,9 @@ def test_money_is_saved_for_a_dear_sensor_that_serves_more():
 
 def test_a_large_phasing_beats_the_given_order_and_a_late_one_keeps_the_budgets():
     model, layout, budgets = toy(random_trips(60, 100)), sensors([1, 2, 3] * 20), [15] * 8
-    found, late = (phases(model, None, layout, budgets, s) for s in (None, Settings(deadline=0)))
+    found, late = (
+        phases(model, None, layout, budgets, s) for s in (None, SearchControl(deadline=0))
+    )
     for result in (found, late):
         check_phasing(model, layout, budgets, result)
     assert found.mean_served > late.mean_served + 0.05

@@ -7,14 +7,14 @@ from scipy import sparse
 from networks.errors import InputError
 from solvers.algorithms.meta_raps import (
     Construction,
+    CoveringMatrix,
     MetaRapsParameters,
-    Paths,
     candidate_list,
     covers,
     priority_index,
 )
 from solvers.catalogue import model_named
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.rules import Rules, SiteCost
@@ -32,7 +32,7 @@ VOLUMES = np.array([20, 40, 120, 150, 60, 70, 30.0])
 def appendix(row=(0, 0, 0, 1, 1, 1, 2, 2, 2)):
     passes = sparse.csr_array(np.array([[int(cell) for cell in path] for path in TABLE_A1]))
     need = np.ones(max(row) + 1, dtype=np.int64)
-    return Paths(passes, np.ones(9), np.array(row), need, np.ones(7), np.zeros(7))
+    return CoveringMatrix(passes, np.ones(9), np.array(row), need, np.ones(7), np.zeros(7))
 
 
 def candidates(priority):
@@ -79,7 +79,7 @@ def test_the_third_iteration_takes_l4_and_then_l5():
 
 def test_without_step_14_every_path_is_covered():
     paths = appendix(range(9))
-    found = list(covers(paths, MetaRapsParameters(iterations=20), Settings()))
+    found = list(covers(paths, MetaRapsParameters(iterations=20), SearchControl()))
     assert len(found) == 20
     assert all(paths.passes[:, links].sum(axis=1).all() for links in found)
 

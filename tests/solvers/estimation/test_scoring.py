@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.estimation import mpre
 from solvers.estimation.scores import explain, score
 from tests.solvers.estimation.samples import (
@@ -38,7 +38,7 @@ def test_the_interval_holds_the_worst_vertex(seed, criterion, cap):
     truth, key = mpre_by_vertices(flows[links], weights, cap), criterion.replace("-", "_")
 
     quick = score(problem, problem.layout(links))
-    tight = explain(problem, problem.layout(links), Settings())
+    tight = explain(problem, problem.layout(links), SearchControl())
     for found in (quick, tight):
         assert found.metrics[f"{key}_lower"] - 1e-6 <= truth <= found.metrics[f"{key}_upper"] + 1e-6
     assert tight.metrics[f"{key}_upper"] <= 1.02 * tight.metrics[f"{key}_lower"] + 1e-6
@@ -75,7 +75,7 @@ def test_variance_is_the_trace_of_the_posterior(seed, count):
 
 def test_an_uncounted_pair_is_named_and_leaves_mpre_unbounded():
     problem = posed(traffic_of(3, [(0, 10, [0]), (1, 20, [1, 2]), (2, 0, [2])]))
-    found = explain(problem, problem.layout([0]), Settings())
+    found = explain(problem, problem.layout([0]), SearchControl())
     assert found.metrics["mpre_upper"] == found.metrics["mpre_lower"] == math.inf
     assert found.headline[0] == "MPRE unbounded"
     assert "o1 → d1" in found.warnings[0] and found.fault
@@ -98,7 +98,7 @@ def test_a_link_passed_twice_is_counted_twice():
 
 def test_a_trickle_of_traffic_does_not_break_the_bounds():
     problem = posed(traffic_of(2, [(0, 1e4, [0]), (1, 50, [1]), (1, 1e-14, [0])]))
-    metrics = explain(problem, problem.layout([0]), Settings()).metrics
+    metrics = explain(problem, problem.layout([0]), SearchControl()).metrics
     assert metrics["mpre_lower"] == pytest.approx(1e18 / math.sqrt(2))
     assert metrics["mpre_upper"] == pytest.approx(1e18 / math.sqrt(2))
 
@@ -106,7 +106,7 @@ def test_a_trickle_of_traffic_does_not_break_the_bounds():
 def test_the_pairs_that_carry_the_error_are_listed_and_another_criterion_is_suggested():
     routes = [(pair, 1 if pair == 7 else 100, [0]) for pair in range(30)]
     problem = posed(traffic_of(1, routes))
-    found = explain(problem, problem.layout([0]), Settings())
+    found = explain(problem, problem.layout([0]), SearchControl())
     worst = found.listings[0].items[0]
     assert (worst.label, worst.links) == ("o7 → d7", (0,))
     assert "2,901 times" in worst.detail
@@ -121,5 +121,5 @@ def test_sioux_falls_layouts(shared, name, lower, upper):
     problem = posed(file_traffic(shared("cases/sioux-falls.csv")))
     ids = shared(f"cases/sioux-falls-{name}.csv").read_text().split()[1:]
     layout = problem.layout(problem.network.link_index[link] for link in ids)
-    for found in (score(problem, layout), explain(problem, layout, Settings())):
+    for found in (score(problem, layout), explain(problem, layout, SearchControl())):
         assert lower <= found.metrics["mpre_lower"] <= found.metrics["mpre_upper"] <= upper

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from networks.errors import InputError
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.engine import solve
 from solvers.core.rules import Rules, SiteCost
 from solvers.core.sensors import cost_of
@@ -34,7 +34,7 @@ CRITERIA = st.sampled_from(["mpre", "weighted-mpre", "variance"])
 
 
 def solved(problem, solver="auto", report=None):
-    return solve(OD_ESTIMATION, problem, solver, Settings.within(600), report)
+    return solve(OD_ESTIMATION, problem, solver, SearchControl.within(600), report)
 
 
 def front_of(answer, series=""):
@@ -124,14 +124,14 @@ def test_rank_one_updates_agree_with_starting_afresh(seed):
 def test_the_warm_lp_agrees_with_a_cold_one():
     loads = loads_of(random_traffic(5, links=90, pairs=120, longest=8).routes)
     weights, random = loads.weights(by_trips=False), np.random.default_rng(0)
-    judge = MpreJudge(loads.share, weights, 50, Settings())
+    judge = MpreJudge(loads.share, weights, 50, SearchControl())
     for _ in range(25):
         chosen = (random.random(90) < random.uniform(0.1, 0.9)) & (loads.flow > 0)
         cold = WorstCase(loads.share[np.flatnonzero(chosen)], 50).interval(weights, steps=0)
         assert judge.value(chosen) == pytest.approx(cold.upper, rel=1e-6)
 
 
-class Listener(Report):
+class Listener(SearchListener):
     def __init__(self):
         self.fronts = []
 
@@ -164,7 +164,7 @@ def test_the_way_for_large_networks_comes_close_to_the_thorough_one(monkeypatch)
 
 @pytest.mark.parametrize("solver", ["auto", "meta-raps"])
 def test_a_run_that_is_stopped_at_once_still_gives_a_cover(solver):
-    stopped = Settings()
+    stopped = SearchControl()
     stopped.stop.set()
     answer = solve(OD_ESTIMATION, posed(random_traffic(2, 14, 25, 5)), solver, stopped)
     assert answer.best.score.served == 1

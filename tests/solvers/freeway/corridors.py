@@ -4,9 +4,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 from networks.arrays import starts_of
-from networks.corridor.corridor import Corridor, SpeedField, Tracks
+from networks.corridor.corridor import Corridor, SpeedField, Trajectories
 from networks.dataset import Traffic
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.rules import Place, Rules, SiteCost
@@ -31,7 +31,9 @@ def driven(speeds, entries, step_m=100.0):
     speeds = np.asarray(speeds, dtype=float)
     times = np.pad((step_m / speeds).cumsum(axis=1), ((0, 0), (1, 0))) + np.c_[entries]
     along = np.arange(times.shape[1]) * step_m
-    tracks = Tracks(starts_of([len(along)] * len(times)), times.ravel(), np.tile(along, len(times)))
+    tracks = Trajectories(
+        starts_of([len(along)] * len(times)), times.ravel(), np.tile(along, len(times))
+    )
     return Corridor(float(along[-1]), tracks=tracks)
 
 
@@ -51,7 +53,7 @@ def posed(corridor, rules=None, **params):
 
 
 def solved(problem, solver="auto", seed=0):
-    return solve(FREEWAY, problem, solver, Settings.within(600, seed))
+    return solve(FREEWAY, problem, solver, SearchControl.within(600, seed))
 
 
 def at(*positions):

@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.rules import Rules, SiteCost
 from solvers.core.solution import Infeasible
-from solvers.freeway.judge import Judge
+from solvers.freeway.judge import PlanEvaluator
 from solvers.freeway.models import FREEWAY
 from solvers.freeway.paths import shortest_paths
-from solvers.freeway.task import Task
+from solvers.freeway.task import CorridorInstance
 from tests.solvers.freeway.corridors import SECTIONS, posed, problems, random_stations, solved
 
 pytestmark = pytest.mark.slow
@@ -82,7 +82,7 @@ def keeps_the_rules(solver, problem):
 @settings(max_examples=60)
 @given(problems(most_cells=5))
 def test_the_heuristics_weigh_a_plan_as_scoring_does(problem):
-    judge = Judge(Task.of(problem))
+    judge = PlanEvaluator(CorridorInstance.of(problem))
     for layout, error in scored_layouts(problem, within_limits=False):
         plan = tuple(sorted(sensor.site for sensor in layout))
         assert judge.error(plan) == pytest.approx(error)
@@ -104,6 +104,6 @@ def test_a_budget_with_a_price_for_every_cell(seed, sections, limit):
     best = solved(problem).best
     assert (best.status, best.score.objective) == ("optimal", pytest.approx(least))
 
-    hurried = shortest_paths(Task.of(problem), "mse", [1], Settings(deadline=0))
-    assert Task.of(problem).fits(hurried.best)
+    hurried = shortest_paths(CorridorInstance.of(problem), "mse", [1], SearchControl(deadline=0))
+    assert CorridorInstance.of(problem).fits(hurried.best)
     assert hurried.bound <= least + 1e-9

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from networks.corridor.corridor import Corridor, SpeedField
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.freeway.models import FREEWAY
 from tests.solvers.freeway.corridors import driven, posed
 
@@ -71,12 +71,12 @@ def test_estimators_meet_a_drop_in_speed_at_different_times(estimator, first_tri
         1000, speeds=SpeedField(np.array([250.0, 750]), np.arange(6) * 30.0, 30, speed)
     )
     problem = posed(corridor, sections="midpoint", estimator=estimator)
-    trips = FREEWAY.explain(problem, problem.layout([0, 1]), Settings()).details["trips"]
+    trips = FREEWAY.explain(problem, problem.layout([0, 1]), SearchControl()).details["trips"]
     assert (trips["true_s"][0], trips["estimated_s"][0]) == (85, first_trip)
 
 
 def test_a_layout_without_detectors_has_no_estimate():
     problem = posed(STEP)
-    score = FREEWAY.explain(problem, (), Settings())
+    score = FREEWAY.explain(problem, (), SearchControl())
     assert math.isinf(score.objective)
     assert score.fault

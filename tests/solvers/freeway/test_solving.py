@@ -8,7 +8,7 @@ from networks.corridor.corridor import DAY_S, Corridor, SpeedField
 from networks.corridor.demo_freeway import demo_freeway
 from networks.errors import InputError
 from networks.formats.freeway import read_freeway
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.rules import Rules
 from solvers.core.solution import Infeasible
@@ -112,7 +112,9 @@ def test_a_stopped_run_still_gives_a_layout(solver, params, limit):
     stop.set()
     problem = posed(random_stations(2, 8), Rules(max_sensors=limit), **params)
     assert (
-        1 <= len(solve(FREEWAY, problem, solver, Settings(stop=stop)).best.layout) <= (limit or 8)
+        1
+        <= len(solve(FREEWAY, problem, solver, SearchControl(stop=stop)).best.layout)
+        <= (limit or 8)
     )
 
 

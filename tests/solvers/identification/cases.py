@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from networks.dataset import Traffic
 from networks.network import Network
 from networks.routes import RouteSet
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.rules import Place, Rules, SiteCost
@@ -51,7 +51,7 @@ def priced(scanner=1, counter=1, **rules):
 
 def answer(model, traffic, solver="auto", rules=None, seconds=120, seed=0, **params):
     problem = pose(model, traffic, rules or priced(), params)
-    return solve(model, problem, solver, Settings.within(seconds, seed))
+    return solve(model, problem, solver, SearchControl.within(seconds, seed))
 
 
 def links_of(layout, type=None):

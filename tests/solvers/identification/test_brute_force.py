@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.sensors import bought_in, cost_of
@@ -32,7 +32,7 @@ def short_searches(monkeypatch):
     monkeypatch.setattr("solvers.identification.annealing.STALLED_RUNS", 6)
 
 
-class Audit(Report):
+class Audit(SearchListener):
     """Whatever is reported on the way must be sound too."""
 
     def __init__(self, model, problem):
@@ -56,7 +56,7 @@ def hold_to_cheapest(model, problem, worth):
     for solver in model.solvers:
         exact, audit = solver in ("auto", "exact"), Audit(model, problem)
         try:
-            best = solve(model, problem, solver, Settings.within(120), audit).best
+            best = solve(model, problem, solver, SearchControl.within(120), audit).best
         except Infeasible as refusal:
             assert least is None
             if refusal.blocked:
@@ -102,7 +102,7 @@ def test_most_identified(case, weights):
     most = max(weight @ identified(problem, layout) for layout in layouts)
     for solver in MOST.solvers:
         audit = Audit(MOST, problem)
-        best = solve(MOST, problem, solver, Settings.within(120), audit).best
+        best = solve(MOST, problem, solver, SearchControl.within(120), audit).best
         assert best.score.objective == pytest.approx(weight @ identified(problem, best.layout))
         assert min(audit.bounds) >= most - 1e-6
         if solver in ("auto", "exact"):

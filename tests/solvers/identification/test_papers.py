@@ -8,7 +8,7 @@ import pytest
 
 from networks.formats.sources import open_source
 from networks.traffic.pipeline import build_traffic
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.rules import SiteCost
@@ -39,7 +39,7 @@ def on(instance, *links):
 
 
 def picks(instance, rule):
-    return [link + 1 for link in grow(instance, rule, instance.nothing, Settings())]
+    return [link + 1 for link in grow(instance, rule, instance.nothing, SearchControl())]
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +81,7 @@ def test_the_greedy_methods_pick_as_the_papers_do():
 
 def test_replacement_finds_the_schemes_of_shans_table_6():
     mix, schemes = mix_of(pose(MIXED, traffic_of(SHAN), priced(3, 1))), []
-    replacements(mix, on(SIX, 1, 3, 4, 6, 2), Settings(), schemes.append)
+    replacements(mix, on(SIX, 1, 3, 4, 6, 2), SearchControl(), schemes.append)
     kept = {tuple(np.flatnonzero(chosen[:7]) + 1) for chosen in schemes}
     assert kept >= {(2, 3, 4, 6), (1, 3, 4, 6), (2, 4, 6), (2, 3, 6), (3, 4, 6), (3, 6), (2, 6)}
     assert not kept & {(1, 2, 4, 6), (1, 2, 3, 4), (1, 3, 4), (1, 3), (4,)}
@@ -125,12 +125,12 @@ def test_replacement_from_shans_own_22_scanners(nguyen_dupuis):
     mix = mix_of(pose(MIXED, nguyen_dupuis, priced(3, 1), {"ignore_order": True}))
     start = np.isin(nguyen_dupuis.network.link_ids, [str(link) for link in scanned])
     schemes = []
-    found = replacements(mix, start, Settings(), schemes.append)
+    found = replacements(mix, start, SearchControl(), schemes.append)
     assert len(found) == 6  # at most six scanners go, as in Table 8
     assert min(mix.cost @ chosen for chosen in schemes) == 52
 
 
-class StopAt(Report):
+class StopAt(SearchListener):
     def __init__(self, model, target, settings):
         self.model, self.target, self.settings = model, target, settings
 
@@ -157,7 +157,7 @@ def test_search_reaches_the_larger_reference_values(shared, name, costs, budget,
         rows = csv.DictReader(shared(f"cases/{name}-costs.csv").read_text().splitlines())
         known = (row for row in rows if row["link_id"] in traffic.network.link_index)
         prices = tuple(SiteCost(link=row["link_id"], cost=row["cost"]) for row in known)
-    model, settings = MOST if budget else ALL, Settings.within(300)
+    model, settings = MOST if budget else ALL, SearchControl.within(300)
     problem = pose(model, traffic, priced(site_costs=prices, budget=budget))
     best = solve(model, problem, "search", settings, StopAt(model, target, settings)).best
     assert best.score.objective == target

@@ -3,14 +3,14 @@ import threading
 import pytest
 
 from networks.errors import InputError
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.rules import Rules
 from solvers.core.sensors import cost_of
 from solvers.core.solution import Infeasible, NoLayout
 from solvers.identification.route_descriptions import describe_route
-from solvers.identification.rows import Rows
+from solvers.identification.rows import SeparationRows
 from tests.solvers.identification.cases import (
     ALL,
     CERRONE,
@@ -102,7 +102,7 @@ def test_a_route_is_described_with_its_scans_and_its_doubles():
     assert view.item.others == (3, 4, 0, 1)
     assert describe_route(problem, layout, 2).identified
     assert describe_route(problem, (), 2).item.detail == "Passes no scanner."
-    confused = MOST.explain(problem, layout, Settings()).listings[0]
+    confused = MOST.explain(problem, layout, SearchControl()).listings[0]
     assert (confused.total, confused.items[0].label) == (4, "route 5 (1 → 6)")
 
 
@@ -113,7 +113,7 @@ def test_every_solver_that_is_stopped_at_once_still_gives_a_sound_layout(model):
     problem = pose(model, traffic_of(RING), priced(3, max_sensors=4 if model is MOST else None))
     assert model.score(problem, ()).served == 0
     for solver in model.solvers:
-        assert solve(model, problem, solver, Settings(stop=stop)).best.score.fault is None
+        assert solve(model, problem, solver, SearchControl(stop=stop)).best.score.fault is None
 
 
 @pytest.mark.parametrize("model", [ALL, MOST, MIXED])
@@ -127,7 +127,7 @@ def test_compiled_search_repeats_itself_and_matches_exact(model):
 
 def test_search_survives_forgetting_rows(monkeypatch):
     least = answer(ALL, traffic_of(RING), "exact").best.score.objective
-    monkeypatch.setattr(Rows, "overfull", property(lambda rows: len(rows) > 6))
+    monkeypatch.setattr(SeparationRows, "overfull", property(lambda rows: len(rows) > 6))
     assert answer(ALL, traffic_of(RING), "search").best.score.objective >= least
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from networks.dataset import Traffic
 from networks.network import Network
 from networks.routes import RouteSet
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.rules import Place, Rules, SiteCost
@@ -44,7 +44,7 @@ def traffic_in(path):
 
 def answer(name, traffic, solver="auto", rules=None, front=False, **params):
     problem = pose(MODELS[name], traffic, rules, params)
-    return solve(MODELS[name], problem, solver, Settings.within(600), front=front)
+    return solve(MODELS[name], problem, solver, SearchControl.within(600), front=front)
 
 
 def scored(name, traffic, *readers, **params):

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.core.control import Settings
+from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.solution import Infeasible, NoLayout
@@ -27,9 +27,9 @@ def test_solvers_agree_with_brute_force(name, data):
     for solver in model.solvers:
         if best is None:
             with pytest.raises((Infeasible, NoLayout) if solver == "search" else Infeasible):
-                solve(model, problem, solver, Settings.within(600))
+                solve(model, problem, solver, SearchControl.within(600))
             continue
-        found = solve(model, problem, solver, Settings.within(600)).best
+        found = solve(model, problem, solver, SearchControl.within(600)).best
         assert sign * found.bound >= sign * best - 1e-7
         assert sign * found.score.objective <= sign * best + 1e-7
         if solver != "search":

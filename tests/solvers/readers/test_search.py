@@ -6,25 +6,25 @@ import threading
 import numpy as np
 import pytest
 
-from solvers.core.control import Report, Settings
+from solvers.core.control import SearchControl, SearchListener
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
 from solvers.core.rules import Rules
 from solvers.readers import goal as goal_module
 from solvers.readers import programs
-from solvers.readers.end_goals import Benefit, Nodes
+from solvers.readers.end_goals import JunctionGoal, TripEndGoal
 from solvers.readers.exact import prove
 from solvers.readers.segment_goals import segments_goal
-from solvers.readers.span_goals import Distance, pairs_goal, readings_goal
+from solvers.readers.span_goals import DistanceGoal, pairs_goal, readings_goal
 from tests.solvers.readers.cases import MODELS, answer, on_links, traffic_of
 
 TABLE = "from_link,to_link,benefit\n1,3,5\n2,2,1\n2,4,3\n3,4,2"
 GOALS = [
-    ("benefit", Benefit, {}),
+    ("benefit", TripEndGoal, {}),
     ("readings", readings_goal, {}),
     ("pairs", pairs_goal, {"min_span": 0.3}),
-    ("distance", Distance, {}),
-    ("nodes", Nodes, {}),
+    ("distance", DistanceGoal, {}),
+    ("nodes", JunctionGoal, {}),
     ("segments", segments_goal, {"benefit": "flow"}),
     ("segments", segments_goal, {"benefit": "segment-flow"}),
     ("segments", segments_goal, {"benefit_table": TABLE}),
@@ -60,7 +60,7 @@ def test_each_move_changes_the_score_by_what_was_foreseen(
 
 def test_the_pairing_program_with_distance_as_benefit_is_the_distance_program(ladder):
     rules = Rules(max_sensors=3)
-    goal = Distance(pose(MODELS["distance"], ladder, rules))
+    goal = DistanceGoal(pose(MODELS["distance"], ladder, rules))
     bounds = []
 
     def driven(part, track, j, h):
@@ -69,7 +69,7 @@ def test_the_pairing_program_with_distance_as_benefit_is_the_distance_program(la
     def write(sheet):
         programs.avi6(sheet, goal.tracks, driven)
 
-    prove(goal.slots, write, goal.slots.held, Settings(), lambda _: None, bounds.append)
+    prove(goal.slots, write, goal.slots.held, SearchControl(), lambda _: None, bounds.append)
 
     assert bounds[-1] == pytest.approx(answer("distance", ladder, "exact", rules).best.bound)
 
@@ -88,7 +88,7 @@ def test_a_run_stopped_at_once_still_keeps_the_rules_and_has_a_bound(ladder, nam
     problem = pose(model, ladder, rules, {"target": ["1;2", "4"]} if name == "subroutes" else {})
     stop.set()
 
-    found = solve(model, problem, solver, Settings(stop=stop)).best
+    found = solve(model, problem, solver, SearchControl(stop=stop)).best
 
     assert found.bound is not None
     assert name == "nodes" or any(sensor.status == "fixed" for sensor in found.layout)
@@ -99,11 +99,11 @@ def test_an_earlier_layout_is_cut_down_to_todays_rules(ladder):
     rules = Rules(max_sensors=4, forbidden=on_links(earlier[0].site + 1))
     problem, heard = pose(MODELS["distance"], ladder, rules), []
 
-    class Listener(Report):
+    class Listener(SearchListener):
         def layout(self, layout, objective):
             heard.append(layout)
 
-    solve(MODELS["distance"], problem, "search", Settings(start=earlier), Listener())
+    solve(MODELS["distance"], problem, "search", SearchControl(start=earlier), Listener())
 
     assert {s.site for s in heard[0]} & {s.site for s in earlier}
     assert all(problem.affords(layout) for layout in heard)
