@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 
+from networks.messages import Refusal
 
-class InputError(ValueError):
+
+class InputError(Refusal, ValueError):
     """Bad input. The message names the file, the place and the remedy, and is shown as it is."""
 
 

@@ -1,6 +1,7 @@
 """The largest inputs accepted. Each is far above what a metropolitan model needs."""
 
 from networks.errors import InputError
+from networks.messages import Message
 
 UPLOAD_BYTES = 500_000_000
 UNPACKED_BYTES = 2_000_000_000
@@ -19,7 +20,8 @@ DOWNLOAD_KM2 = 2_500
 RUNS_AT_ONCE = 16
 
 
-def check_limit(amount: float, limit: float, what: str, remedy: str) -> None:
+def check_limit(amount: float, limit: float, what: str, advice: str) -> None:
     """Refuse an amount over its limit. `what` reads like 'links in city.csv'."""
     if amount > limit:
-        raise InputError(f"Too many {what}: {amount:,.0f}, and the limit is {limit:,.0f}. {remedy}")
+        fact = f"Too many {what}: {amount:,.0f}, and the limit is {limit:,.0f}. "
+        raise InputError(Message(advice).after(fact))

@@ -1,7 +1,11 @@
 """What was read, assumed or left out on the way from a file to a result."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Any, Literal
+
+from pydantic import SerializerFunctionWrapHandler, WrapSerializer
+
+from networks.messages import Message, Remedy, Topic
 
 
 @dataclass(frozen=True)
@@ -12,3 +16,19 @@ class Note:
     text: str
     links: tuple[str, ...] = ()
     points: tuple[tuple[float, float], ...] = ()  # in the network's own coordinates
+    remedies: tuple[Remedy, ...] = ()
+    topic: Topic = ""
+
+    @property
+    def message(self) -> Message:
+        return Message(self.text, *self.remedies, topic=self.topic)
+
+
+def _without_blanks(note: Note, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+    fields = serialize(note)
+    return {name: value for name, value in fields.items() if value or name not in _LATER_FIELDS}
+
+
+_LATER_FIELDS = ("remedies", "topic")
+StoredNote = Annotated[Note, WrapSerializer(_without_blanks)]
+"""A note with no remedy and no topic is written as study format 1 has it."""

@@ -6,8 +6,8 @@ from typing import Any
 import typer
 
 from networks.errors import listed
+from networks.numbers import money
 from sensorplan.presentation import wording
-from sensorplan.runs.case import money
 from sensorplan.study.analyses import Analysis
 from sensorplan.study.results import PlacedSensor, Result, ScoredLayout
 from sensorplan.study.sheets import Sheet

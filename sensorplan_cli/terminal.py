@@ -16,8 +16,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from networks.numbers import figure
 from sensorplan.jobs.signals import ending_signals
-from sensorplan.presentation.wording import cell, figure
+from sensorplan.presentation.wording import cell
 from sensorplan.runs.search import in_thread
 from sensorplan.runs.tracker import Status, Tracker
 from sensorplan.study.results import plain

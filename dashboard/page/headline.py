@@ -9,9 +9,9 @@ from dashboard.page import controls
 from dashboard.page.controls import Choices, Component, does, keeps_focus
 from dashboard.server.view import View
 from networks.errors import counted
+from networks.numbers import money
 from sensorplan.presentation import wording
 from sensorplan.presentation.phrasing import solver_title
-from sensorplan.runs.case import money
 from sensorplan.study.results import Result
 from solvers.catalogue import model_named
 

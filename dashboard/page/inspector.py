@@ -14,9 +14,9 @@ from dashboard.page.summary import facts
 from dashboard.server.mapdata import place_at, sites_of
 from dashboard.server.view import View
 from networks.errors import InputError, counted
+from networks.numbers import money
 from networks.routes import RouteSet
 from sensorplan.presentation.sensor_positions import station_at
-from sensorplan.runs.case import money
 from sensorplan.study import edits
 from solvers.core.formulation import Sites, bought_types, prices
 from solvers.core.rules import Place

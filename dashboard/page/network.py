@@ -9,9 +9,9 @@ from dashboard.page.controls import Choices, Component, aria, does, hint, starts
 from dashboard.server.view import View
 from networks.dataset import RouteOptions
 from networks.errors import counted
+from networks.numbers import percent
 from sensorplan.presentation.inventory import inventory
 from sensorplan.presentation.map_geometry import drawing_of
-from sensorplan.presentation.wording import percent
 
 ADDITIONS = {
     "demand": "Demand (CSV, Excel, OMX, TNTP)",

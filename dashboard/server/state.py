@@ -7,8 +7,8 @@ from typing import Any
 from pydantic_core import to_json
 
 from dashboard.server.view import View
+from networks.numbers import figure, percent
 from sensorplan.jobs.record import Job
-from sensorplan.presentation import wording
 from sensorplan.presentation.phrasing import for_page
 from sensorplan.study.results import ScoredLayout
 from sensorplan.study.study import Notice
@@ -47,9 +47,9 @@ def _progress(view: View, job: Job) -> dict[str, Any]:
     stage = "Waiting for a worker" if waiting and job.seconds > PATIENCE_SECONDS else status.stage
     figures = [f"{job.seconds:.0f} s"]
     if status.objective is not None:
-        figures.append(f"best {wording.figure(status.objective)}")
+        figures.append(f"best {figure(status.objective)}")
         gap = ScoredLayout(objective=status.objective, bound=status.bound).gap
-        figures += [] if gap is None else [f"gap {wording.percent(gap)}"]
+        figures += [] if gap is None else [f"gap {percent(gap)}"]
     done = status.done
     if done is None and status.objective is not None:
         done = min(1.0, job.seconds / view.plan.time_limit)

@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 from networks.dataset import Traffic
 from networks.errors import InputError, counted
+from networks.numbers import money, percent
 from sensorplan.presentation.metrics import served_words
 from sensorplan.presentation.sensor_positions import sensor_records
-from sensorplan.presentation.wording import percent
-from sensorplan.runs.case import Case, money
+from sensorplan.runs.case import Case
 from sensorplan.runs.recorder import Recorder
 from sensorplan.runs.tracker import Tracker
 from sensorplan.study.analyses import Analysis, AnalysisKind

@@ -12,8 +12,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from networks.dataset import RouteOptions
 from networks.errors import InputError, counted, listed
 from networks.limits import check_limit
+from networks.numbers import figure
 from networks.validation import changed, validated
-from sensorplan.presentation.wording import figure
 from sensorplan.study.analyses import Analysis
 from sensorplan.study.plan import Plan
 from sensorplan.study.results import Record, Result, plain

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from networks.numbers import money
 from sensorplan.presentation import wording
-from sensorplan.runs.case import money
 from sensorplan.study.results import PlacedSensor, Result
 from sensorplan.study.sheets import Sheet
 from solvers.catalogue import model_named

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 
 from networks.errors import counted, listed
+from networks.numbers import figure, money, percent
 from sensorplan.presentation import metrics
-from sensorplan.runs.case import money
 from sensorplan.study.results import Result, ScoredLayout
 from solvers.catalogue import model_named
 
@@ -67,25 +67,6 @@ def rivals(result: Result) -> str:
 def _by_count(result: Result) -> bool:
     """A freeway's curve is solved for each number of detectors, whatever their sites cost."""
     return model_named(result.model).family == "freeway"
-
-
-def percent(share: float) -> str:
-    """Rounded down, as the models' headlines are, so that 100% means all. Only nothing is 0%."""
-    if share < 0:
-        return f"-{percent(-share)}"
-    for steps in (1_000, 10_000, 100_000):
-        whole = math.floor(share * steps + 1e-9)
-        if whole or share == 0:
-            return f"{100 * whole / steps:,g}%"
-    return "under 0.001%"
-
-
-def figure(value: float | None) -> str:
-    if value is None:
-        return "unbounded"
-    if float(value).is_integer() or abs(value) >= 1000:
-        return f"{value:,.0f}"
-    return f"{value:.4g}"
 
 
 def metric_title(name: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 from networks.dataset import Dataset, Traffic
 from networks.notes import Note
+from networks.numbers import money
 from networks.progress import Progress, quiet
 from networks.traffic.pipeline import build_traffic
 from sensorplan.study.plan import Plan
@@ -134,7 +135,3 @@ def priced(places: Iterable[Place], sites: Sites, rules: Rules, default: SensorT
             paid = replace(sensor, cost=0.0) if status == "existing" else sensor
             sensors.setdefault((sensor.site, sensor.type, sensor.end), paid)
     return tuple(sorted(sensors.values(), key=lambda sensor: sensor.site))
-
-
-def money(amount: float) -> str:
-    return f"${amount:,.0f}" if float(amount).is_integer() or amount >= 1e5 else f"${amount:,.2f}"

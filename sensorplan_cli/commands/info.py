@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from networks.numbers import figure
 from sensorplan.presentation.inventory import inventory
-from sensorplan.presentation.wording import figure, metric_title
+from sensorplan.presentation.wording import metric_title
 from sensorplan_cli import options, terminal
 from sensorplan_cli.options import AsJson, Source, with_options
 from sensorplan_cli.sources import load_traffic

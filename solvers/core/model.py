@@ -1,7 +1,7 @@
 """A catalogue entry: all that the command, the page and the docs know of a model."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from networks.arrays import FloatArray
@@ -22,13 +22,34 @@ class SensorRole:
     default_type: str
 
 
+@dataclass(frozen=True)
+class Preset:
+    """A question of its own on the page, which is this model buying these types."""
+
+    key: str
+    question: str
+    help: str
+    buy: tuple[str, ...]
+    ability: Ability  # a plan that buys a type with this ability is asking this question
+
+
+@dataclass(frozen=True)
+class RouteSight:
+    """What a layout sees of one route, and the routes that it cannot tell from it."""
+
+    text: str
+    confused_with: tuple[int, ...] = ()
+    their_links: tuple[int, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     name: str
     question: str  # in a planner's words
     help: str  # one line
     source: str
-    family: Literal["coverage", "estimation", "identification", "freeway", "readers"]
+    purpose: str  # the heading that the page lists it under, such as "See traffic"
+    served: str  # what Score.served is a share of, as in "80% of routes seen"
     needs: Literal["network", "routes", "corridor"]
     roles: tuple[SensorRole, ...]
     parameters: type[Parameters]
@@ -52,6 +73,23 @@ class Model:
     places_fixed: bool = False  # it chooses a fixed sensor's type or end: see Problem.must_equip
     sensors_a_site: int = 1
     warm_up: Callable[[], None] | None = None  # compiles its kernels ahead of the first run
+
+    variant: tuple[str, str] | None = None  # the question that it shares with others, and its aim
+    presets: tuple[Preset, ...] = ()
+    options_folded: bool = False  # the page keeps its settings out of the way
+    front_by_count: bool = False  # a point is best for its number of sensors, not for its cost
+
+    readings_give: Literal["matrix", "link flows", "route flows"] | None = "matrix"
+    """What can be worked out from its sensors' readings."""
+
+    charts: str | None = None  # its module in sensorplan/presentation/figures
+    main_tab: Literal["trade-off", "travel-time"] = "trade-off"
+    criteria: Mapping[str, str] = field(default_factory=dict)  # measures that its charts can show
+
+    axis_title: Callable[[Mapping[str, Any], Mapping[str, Any]], str] | None = None
+    """From a run's parameters and metrics, where `objective` is too long or too vague."""
+
+    describe_route: Callable[[Problem[Any], Layout, int], RouteSight] | None = None
 
     def better(self, objective: float, than: float) -> bool:
         return objective < than if self.sense == "min" else objective > than

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from networks.messages import Refusal, Remedy
 from solvers.core.sensors import Layout
 
 LISTED_MOST = 200
@@ -65,24 +66,24 @@ class Solution:
     metrics: Mapping[str, float] = field(default_factory=dict)  # of the method, such as held out
 
 
-class Infeasible(Exception):
+class Infeasible(Refusal):
     """The rules provably leave no layout. The message names what is blocked, and by which rule."""
 
     def __init__(
         self,
         message: str,
-        *,
+        *remedies: Remedy,
         blocked: Listing | None = None,
         least_budget: float | None = None,
         least_sensors: int | None = None,
     ) -> None:
-        super().__init__(message)
+        super().__init__(message, *remedies)
         self.blocked = blocked  # given where `partial` would serve the rest
         self.least_budget = least_budget
         self.least_sensors = least_sensors
 
 
-class NoLayout(Exception):
+class NoLayout(Refusal):
     """No layout within the rules was found, though one may exist. The message says what to try."""
 
 

@@ -1,6 +1,7 @@
 import pytest
 
-from sensorplan.presentation.wording import percent, proof, ranked_figures
+from networks.numbers import percent
+from sensorplan.presentation.wording import proof, ranked_figures
 from sensorplan.study.results import FrontPoint, Result, ScoredLayout
 
 

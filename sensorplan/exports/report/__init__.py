@@ -11,6 +11,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from networks.notes import Note
+from networks.numbers import figure
 from sensorplan.exports.layouts import Export
 from sensorplan.exports.repeat_command import command_for, export_command
 from sensorplan.exports.report import tables
@@ -117,6 +118,6 @@ def _meaning(result: Result) -> str:
     measure = model_named(result.model).objective
     return (
         f"This is the best layout that the search found. {measure}: "
-        f"{wording.figure(result.objective)}. It is proven that no layout does better than "
-        f"{wording.figure(result.bound)}."
+        f"{figure(result.objective)}. It is proven that no layout does better than "
+        f"{figure(result.bound)}."
     )

@@ -8,12 +8,12 @@ import numpy as np
 from networks.arrays import FloatArray
 from networks.geometry import points_along
 from networks.network import Shapes
+from networks.numbers import figure
 from sensorplan.exports.layouts import Export
 from sensorplan.exports.report.frames import MARGIN, WIDTH, Frame, distance, round_below
 from sensorplan.exports.report.symbols import Symbols
 from sensorplan.presentation.map_geometry import Drawing, corridor_points, drawing_of
 from sensorplan.presentation.sensor_positions import ALONG
-from sensorplan.presentation.wording import figure
 from sensorplan.study.results import PlacedSensor
 
 FLOW_CLASSES = 4

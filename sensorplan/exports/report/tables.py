@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from networks.errors import listed
+from networks.numbers import money
 from sensorplan.exports.layouts import Export
 from sensorplan.presentation import wording
 from sensorplan.presentation.comparison import side_by_side
-from sensorplan.runs.case import money
 from sensorplan.runs.trade_off_points import point_result
 from sensorplan.study.analyses import Analysis
 from sensorplan.study.documents import WholeStudy
