@@ -1,4 +1,4 @@
-"""The networks that come with sensorplan. Light to import, so that --help can list them."""
+"""The networks that come with sensorplan. Light to import, so that the help can list them."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,7 @@ class Bundled:
     description: str
     credit: str
     from_streets: bool = False
+    from_openstreetmap: bool = False
     assumption: str = ""
     default_zones: tuple[str, ...] | None = None
     default_theta: float | None = None
@@ -37,6 +38,7 @@ BUNDLED = {
         "Real streets from OpenStreetMap, with assumed zones and demand.",
         _OSM_CREDIT,
         from_streets=True,
+        from_openstreetmap=True,
         assumption="Speeds and capacities that OpenStreetMap lacks are assumed by road class.",
     ),
     "coquimbo": Bundled(
@@ -44,6 +46,7 @@ BUNDLED = {
         "A whole city in Chile: 34,500 links and 133 zones, with demand assumed from population.",
         f"{_OSM_CREDIT}, from AequilibraE's reference files",
         from_streets=True,
+        from_openstreetmap=True,
         assumption="Capacities, and the speeds that the source lacks, are assumed by road class.",
     ),
     "demo-freeway": Bundled(

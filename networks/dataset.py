@@ -141,6 +141,10 @@ class Dataset:
     default_zones: tuple[str, ...] | None = None
     default_theta: float | None = None
 
+    @property
+    def credits_openstreetmap(self) -> bool:
+        return any(note.topic == "credit:osm" for note in self.notes)
+
 
 @dataclass(frozen=True, eq=False)
 class Traffic:

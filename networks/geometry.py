@@ -8,6 +8,7 @@ import numpy as np
 
 from networks.arrays import FloatArray, IntArray, take_lists
 from networks.errors import InputError
+from networks.messages import Remedy
 from networks.network import LONLAT, Network, Shapes
 
 _EQUATOR_RADIUS_M = 6_378_137.0  # WGS 84
@@ -140,7 +141,8 @@ def _transformed(xy: FloatArray, source: str | None, target: str | None) -> Floa
     if source is None or target is None:
         raise InputError(
             "The network has no known coordinate system, so its x and y cannot be matched with "
-            "longitude and latitude. Give one (--crs), such as EPSG:3435."
+            "longitude and latitude. Give one, such as EPSG:3435.",
+            Remedy("crs"),
         )
     xy = np.asarray(xy, dtype=np.float64).reshape(-1, 2)
     if source == target:

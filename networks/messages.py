@@ -38,6 +38,10 @@ class Message(str):
         """The same message, with these words before it."""
         return Message(f"{start}{self}", *self.remedies, topic=self.topic)
 
+    def before(self, end: str) -> "Message":
+        """The same message, with these words after it."""
+        return Message(f"{self}{end}", *self.remedies, topic=self.topic)
+
 
 class Refusal(Exception):
     """An exception whose message is for the planner."""

@@ -1,6 +1,7 @@
 """What was read, assumed or left out on the way from a file to a result."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
 
 from pydantic import SerializerFunctionWrapHandler, WrapSerializer
@@ -22,6 +23,13 @@ class Note:
     @property
     def message(self) -> Message:
         return Message(self.text, *self.remedies, topic=self.topic)
+
+
+def renewed(notes: Iterable[Note], topic: Topic, new: Iterable[Note]) -> tuple[Note, ...]:
+    """With the notes on a new file in place of those on the earlier one."""
+    kept = [note for note in notes if note.topic != topic]
+    title = topic.capitalize()
+    return (*kept, *(replace(note, text=f"{title}: {note.text}", topic=topic) for note in new))
 
 
 def _without_blanks(note: Note, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:

@@ -28,7 +28,9 @@ def validated(kind: type[M], values: Mapping[str, Any], subject: str = "") -> M:
             raise InputError(f"The {name}{about} is missing. Give one.") from None
         reason = first["msg"].removeprefix("Value error, ").replace("Input should", "It must")
         given = f"{first['input']:g}" if isinstance(first["input"], float) else repr(first["input"])
-        raise InputError(f"The {name}{about} cannot be {given[:80]}. {reason}.") from None
+        field = kind.model_fields.get(names[-1]) if names else None
+        what = f"“{field.title}”" if field and field.title else f"The {name}{about}"
+        raise InputError(f"{what} cannot be {given[:80]}. {reason}.") from None
 
 
 def changed(settings: M, /, **values: Any) -> M:

@@ -10,6 +10,7 @@ from typing import NoReturn
 from networks.errors import InputError
 from networks.progress import Stopped
 from sensorplan.jobs.signals import ending_signals
+from networks.messages import Message
 
 BAD_INPUT, INFEASIBLE, NO_LAYOUT, INTERRUPTED = 2, 3, 4, 130
 
@@ -47,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         _run(arguments)
     except InputError as error:
-        _leave(f"Error: {error}", BAD_INPUT)
+        _leave(error.message.after("Error: "), BAD_INPUT)
     except (Stopped, KeyboardInterrupt):
         _leave("Stopped before there was anything to keep.", INTERRUPTED)
     except Exception as error:
@@ -57,7 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
         if os.environ.get("SENSORPLAN_DEBUG"):
             logging.exception("The command failed")
-        _leave(f"Error: {described(error)}", 1)
+        _leave(described(error).after("Error: "), 1)
     finally:
         for ending, handler in handlers.items():
             if signal.getsignal(ending) != handler:
@@ -118,6 +119,10 @@ def _no_command(name: str) -> str:
 
 
 def _leave(message: str, status: int) -> NoReturn:
+    if Message(message).remedies:  # which are slow to import
+        from sensorplan.presentation.remedies import with_flags
+
+        message = with_flags(message)
     print(printable(message), file=sys.stderr)
     raise SystemExit(status)
 

@@ -31,7 +31,7 @@ def result_json(result: Result) -> dict[str, Any]:
     about_prices = {price.text for price in result.assumed_prices}
     data_assumed = [text for text in result.assumptions if text not in about_prices]
     answer = {
-        **result.model_dump(include={"model", "solver", "status", "seconds"}),
+        **{name: getattr(result, name) for name in ("model", "solver", "status", "seconds")},
         **_layout_json(result),
         "front": [_layout_json(point) | point.tags for point in result.front],
         "comparisons": [
@@ -47,7 +47,7 @@ def result_json(result: Result) -> dict[str, Any]:
     if result.verdicts:
         answer["questions"] = [dict(verdict) for verdict in result.verdicts]
     if not result.has_layout:
-        answer |= result.model_dump(include={"message", "least_budget", "least_sensors"})
+        answer |= {name: getattr(result, name) for name in ("message", "least_budget", "least_sensors")}
         answer["cost"] = None
     return answer
 

@@ -24,6 +24,8 @@ from sensorplan.runs.tracker import Status, Tracker
 from sensorplan.study.results import plain
 from sensorplan.study.sheets import Sheet
 from sensorplan_cli import printable
+from networks.messages import Message
+from sensorplan.presentation.remedies import with_flags
 
 T = TypeVar("T")
 
@@ -88,15 +90,23 @@ def _line(status: Status) -> str:
 
 def say(*lines: str) -> None:
     for line in lines:
-        print(printable(line))
+        print(printable(with_flags(line)))
 
 
 def say_each(title: str, lines: Iterable[str]) -> None:
-    say(*(f"{title}: {line}" for line in lines))
+    say(*(Message(line).after(f"{title}: ") for line in lines))
 
 
 def print_json(value: Any) -> None:
-    print(json.dumps(plain(value), allow_nan=False))
+    print(json.dumps(_flagged(plain(value)), allow_nan=False))
+
+
+def _flagged(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _flagged(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_flagged, value))
+    return with_flags(value) if isinstance(value, Message) else value
 
 
 def print_sheet(sheet: Sheet, most: int = MOST_ROWS) -> None:

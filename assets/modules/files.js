@@ -66,9 +66,9 @@ async function begin(task) {
 }
 
 // With `upload` it is the open study's own files; without, the upload that was just refused.
-export function readAgain({ upload: id, refusal }) {
+export function readAgain({ upload: id, refusal, asked }) {
   if (id) lastRead = { kind: "open", upload: id };
-  draw("reading", { options: id ? null : (lastRead.options ?? {}), refusal });
+  draw("reading", { options: id ? null : (lastRead.options ?? {}), refusal, asked });
   setProps("reading-panel", { opened: true });
 }
 

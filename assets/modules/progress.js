@@ -32,9 +32,9 @@ export function startProgress() {
   });
 }
 
-function remedyFor({ level, text, share }) {
+function remedyFor({ level, text, share, options }) {
   if (share) return { label: `Run on the pairs that carry ${Math.round(share * 100)}% of the trips`, act: () => runOn(share) };
-  return level === "error" && canReadAgain() ? { label: "Say how to read it…", act: () => readAgain({ refusal: text }) } : null;
+  return level === "error" && canReadAgain() ? { label: "Say how to read it…", act: () => readAgain({ refusal: text, asked: options }) } : null;
 }
 
 function runOn(share) {

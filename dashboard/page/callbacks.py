@@ -25,7 +25,7 @@ from dashboard.page.controls import Choices, Component, hint
 from dashboard.server.settings import current_settings
 from dashboard.server.view import View
 from sensorplan.presentation.faults import described, is_expected
-from sensorplan.presentation.phrasing import for_page
+from sensorplan.presentation.remedies import with_controls
 
 Panel = Callable[[View, Choices], Component]
 
@@ -79,6 +79,6 @@ def _drawing(panel: Panel) -> Callable[[Any], Component]:
         except Exception as error:
             if not is_expected(error):
                 log.error("the %s panel failed", panel.__module__, exc_info=error)
-            return hint(for_page(described(error)))
+            return hint(with_controls(described(error)))
 
     return draw

@@ -7,7 +7,6 @@ from dash import dcc, html
 
 from dashboard.page.controls import Choices, Component, aria, does, hint, keeps_focus, local
 from dashboard.server.view import View
-from sensorplan.presentation.figures.estimation import CRITERIA
 from sensorplan.presentation.figures.general import charts_of
 from sensorplan.presentation.figures.style import Chart
 from sensorplan.study.results import Result
@@ -40,14 +39,14 @@ def chart_cards(result: Result, tab: str, choices: Choices) -> list[Component]:
 
 def _criterion(result: Result, choices: Choices) -> str | None:
     chosen = local(choices, "criterion")
-    return chosen if chosen in CRITERIA else result.params.get("criterion")
+    return chosen if chosen in model_named(result.model).criteria else result.params.get("criterion")
 
 
 def trade_off(view: View, choices: Choices) -> Component:
     result = view.result
     cards = chart_cards(result, "trade-off", choices) if result else []
-    if result and not cards and model_named(result.model).family == "freeway":
-        cards = chart_cards(result, "travel-time", choices)[:1]
+    if result and not cards:
+        cards = chart_cards(result, model_named(result.model).main_tab, choices)[:1]
     if result is None or not cards:
         return hint(_no_trade_off(view))
     return html.Div([*_criteria(result, choices), *cards], className="cards")
@@ -67,11 +66,11 @@ def _no_trade_off(view: View) -> str:
 
 
 def _criteria(result: Result, choices: Choices) -> list[Component]:
-    if model_named(result.model).family != "estimation":
+    if not (criteria := model_named(result.model).criteria):
         return []
     shown = _criterion(result, choices)
     options = [
-        option(text, "criterion", name, chosen=name == shown) for name, text in CRITERIA.items()
+        option(text, "criterion", name, chosen=name == shown) for name, text in criteria.items()
     ]
     return [html.Div([html.H3("Show accuracy as"), *options], className="card menu")]
 

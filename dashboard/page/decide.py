@@ -11,7 +11,7 @@ from dashboard.server.view import View
 from sensorplan.analysis.sensitivity import variables
 from sensorplan.presentation import wording
 from sensorplan.presentation.figures.analyses import analysis_chart
-from sensorplan.presentation.phrasing import for_page
+from sensorplan.presentation.remedies import with_controls
 from sensorplan.study.analyses import Analysis
 from sensorplan.study.sheets import Cell
 from sensorplan.study.study import Run
@@ -95,9 +95,9 @@ def _sensitivity(run: Run, choices: Choices) -> list[Component]:
 
 def _observations(run: Run, _: Choices) -> list[Component]:
     model = model_named(run.plan.model)
-    if model.needs == "corridor":
+    if model.readings_give is None:
         return [hint("This needs a road network with counters or scanners.")]
-    if model.family == "identification":
+    if model.readings_give == "route flows":
         return [
             hint("Download the equations, fill in what was observed, and give the file back."),
             button("List the layout's equations", starts("analyse", what="equations", run=run.id)),
@@ -105,7 +105,7 @@ def _observations(run: Run, _: Choices) -> list[Component]:
                 "Recover route flows from a file…", uploads("analyse", what="recovery", run=run.id)
             ),
         ]
-    what = "every link's flow" if model.name == "link-flows" else "the O/D matrix"
+    what = "every link's flow" if model.readings_give == "link flows" else "the O/D matrix"
     return [
         hint(f"Real counts, as a table with link_id and count, give {what}."),
         button("Estimate from counts…", uploads("analyse", what="estimate", run=run.id)),
@@ -123,7 +123,7 @@ TOPICS: dict[str, tuple[str, Callable[[Run, Choices], list[Component]] | None, t
 
 def _analysis(analysis: Analysis) -> Iterator[Component]:
     if analysis.summary:
-        yield card("Findings", html.Ul([html.Li(for_page(line)) for line in analysis.summary]))
+        yield card("Findings", html.Ul([html.Li(with_controls(line)) for line in analysis.summary]))
     if chart := analysis_chart(analysis):
         yield chart_card(chart)
     sheet = analysis.sheet

@@ -21,12 +21,9 @@ from networks.dataset import ReadOptions
 from networks.errors import counted
 from sensorplan.presentation.map_geometry import drawing_of
 from sensorplan.study.study import Study
+from networks.formats.registry import formats_in_words
 
 MOST_RECENT = 50
-KINDS = (
-    "TNTP, GMNS, OpenStreetMap, GraphML, GeoJSON, GeoPackage, Shapefile, a routes CSV, freeway "
-    "speeds or trajectories, or a saved study. Choose all of a network's files at once, or a zip."
-)
 
 
 def opening(view: View, choices: Choices) -> Component:
@@ -44,7 +41,7 @@ def opening(view: View, choices: Choices) -> Component:
     own = [
         html.H3("Your own files"),
         button("Choose files…", uploads("open", ["smallest_road"]), variant="filled", size="sm"),
-        hint(KINDS),
+        hint(f"A saved study, or {formats_in_words()}. Choose all of a network's files at once, or a zip."),
         html.H3("From OpenStreetMap"),
         controls.text(
             "local.place", local(choices, "place"), "Place name", placeholder="Piedmont, California"
@@ -100,7 +97,7 @@ def reading(view: View, choices: Choices) -> Component:
     asked: dict[bool, list[Component]] = {True: [], False: []}
     for name, field in ReadOptions.model_fields.items():
         control = controls.of_field(f"local.read_{name}", field, values.get(name, field.default))
-        asked[f"“{field.title}”" in refusal].append(control)
+        asked[name in (choices.get("asked") or ())].append(control)
     others = html.Div(asked[False], className="pair")
     return html.Div(
         [

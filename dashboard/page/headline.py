@@ -11,9 +11,10 @@ from dashboard.server.view import View
 from networks.errors import counted
 from networks.numbers import money
 from sensorplan.presentation import wording
-from sensorplan.presentation.phrasing import solver_title
+from sensorplan.presentation.remedies import solver_title
 from sensorplan.study.results import Result
 from solvers.catalogue import model_named
+from sensorplan.presentation.remedies import remedies_of
 
 
 def panel(view: View, _: Choices) -> Component:
@@ -75,8 +76,8 @@ def _remedies(result: Result) -> Iterator[Component]:
     least = result.least_sensors
     if least is not None and result.max_sensors is not None and result.max_sensors < least:
         yield remedy(f"Allow {counted(least, 'sensor')}", "rules.max_sensors", least)
-    if "flow-capture" in result.message:
-        yield remedy("See the most within the limit", "question", "flow-capture")
+    for other in (each.value for each in remedies_of(result.message) if each.option == "model"):
+        yield remedy("See the most within the limit", "question", other)
 
 
 def _badges(view: View, result: Result) -> Iterator[Component]:

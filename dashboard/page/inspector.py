@@ -164,7 +164,7 @@ def _as_seen(view: View, routes: RouteSet, route: int) -> tuple[list[Component],
     if case is None or result is None or not result.sensors or case.traffic.routes is not routes:
         return [], []
     link_ids = case.problem.network.link_ids
-    if case.model.family != "identification":
+    if case.model.describe_route is None:
         equipped = {sensor.link for sensor in result.sensors}
         passed = [link_ids[link] for link in routes.links_of(route) if link_ids[link] in equipped]
         return [
@@ -174,13 +174,11 @@ def _as_seen(view: View, routes: RouteSet, route: int) -> tuple[list[Component],
                 else "It passes no sensor on its own links."
             )
         ], []
-    from solvers.identification.route_descriptions import describe_route
-
-    seen = describe_route(case.problem, case.layout_of(result.sensors), route)
-    body: list[Component] = [html.P(seen.item.detail)]
+    seen = case.model.describe_route(case.problem, case.layout_of(result.sensors), route)
+    body: list[Component] = [html.P(seen.text)]
     if seen.confused_with:
         body += [
             html.H4("Confused with"),
             _route_list(routes, list(seen.confused_with[:MOST_ROUTES])),
         ]
-    return body, [link_ids[link] for link in seen.item.others]
+    return body, [link_ids[link] for link in seen.their_links]

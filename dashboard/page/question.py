@@ -11,9 +11,8 @@ from dashboard.page.controls import Choices, Component, aria, does, hint, upload
 from dashboard.server.view import View
 from networks.errors import counted
 from sensorplan.presentation.fields import extra_of
-from sensorplan.presentation.questions import EMISSIONS, question_of, questions_for
+from sensorplan.presentation.questions import question_of, questions_for
 
-EMISSIONS_HELP = "The cheapest roadside emission monitors that every vehicle must drive past."
 FITTING_LETTERS = 35, 45  # in the closed list, of the narrowest and the widest sidebar
 MOST_UNFOLDED = 2  # so that the budget is in sight on the smallest screen
 
@@ -29,7 +28,7 @@ def panel(view: View, choices: Choices) -> Component:
     question = question_of(view.dataset, view.plan)
     groups = [
         {"group": group, "items": [{"value": each.key, "label": each.text} for each in members]}
-        for group, members in groupby(questions_for(view.dataset), lambda each: each.group)
+        for group, members in groupby(questions_for(view.dataset), lambda each: each.purpose)
     ]
     wide = {"comboboxProps": LONG_LIST, "maxDropdownHeight": 460}
     named = aria(label="Question")
@@ -40,10 +39,10 @@ def panel(view: View, choices: Choices) -> Component:
     if len(question.variants) > 1:
         parts.append(controls.select("question.aim", view.plan.model, "Aim", question.variants))
     cut_off = _in_full(question.text)
-    parts.append(hint([*cut_off, EMISSIONS_HELP if question.key == EMISSIONS else view.model.help]))
+    parts.append(hint([*cut_off, (question.preset or view.model).help]))
     own = parameters(view, lambda extra: not extra["tuning"])
     too_long = len(own) > MOST_UNFOLDED or len(question.variants) > 1 or len(view.model.roles) > 1
-    if own and (too_long or view.model.family == "coverage"):
+    if own and (too_long or view.model.options_folded):
         return [*parts, controls.fold("settings", "Options of this question", own, choices)]
     return [*parts, *own]
 

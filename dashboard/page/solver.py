@@ -6,7 +6,7 @@ from dashboard.page import controls
 from dashboard.page.controls import Choices, Component
 from dashboard.page.question import parameters
 from dashboard.server.view import View
-from sensorplan.presentation.phrasing import solver_title
+from sensorplan.presentation.remedies import solver_title
 from sensorplan.study.plan import Plan
 
 

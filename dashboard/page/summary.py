@@ -13,9 +13,11 @@ from dashboard.server.view import View
 from networks.dataset import ReadOptions
 from networks.notes import Note
 from sensorplan.presentation import wording
-from sensorplan.presentation.phrasing import for_page
+from sensorplan.presentation.remedies import with_controls
 from sensorplan.study.results import Result, ResultListing
 from solvers.catalogue import model_named
+from networks.messages import Message
+from typing import Literal
 
 NOTE_TITLES = {"warning": "Warning", "left-out": "Left out", "assumed": "Assumed", "read": "Read"}
 MOST_LISTED = 60
@@ -29,7 +31,7 @@ def panel(view: View, choices: Choices) -> Component:
 
 def _result_cards(result: Result, choices: Choices) -> Iterator[Component]:
     if not result.has_layout:
-        yield card("Why", html.P(for_page(result.message)))
+        yield card("Why", html.P(with_controls(result.message)))
     if result.verdicts:
         answers = ((model_named(v.model).question, ", ".join(v.headline)) for v in result.verdicts)
         yield card("What these sensors tell", facts(answers, "words"), look="wide")
@@ -45,7 +47,7 @@ def _figures(result: Result, choices: Choices) -> Component:
     body = [
         facts([("Sensors", wording.sensor_mix(result)), *main]),
         # These explain why a count can fall short of its whole under a headline of 100%.
-        *(hint(text) for text in result.warnings if text.startswith("Set aside")),
+        *(hint(text) for text in result.warnings if Message(text).topic == "set-aside"),
         controls.fold("figures", "More figures, and what they mean", more, choices),
     ]
     return card("Figures", html.Div(body, className="stack"))
@@ -81,8 +83,8 @@ def _notes(view: View, result: Result | None) -> Component:
     notes = view.notes
     if result is not None:
         known = {result.message, *(note.text for note in notes)}
-        notes += [Note("warning", text) for text in result.warnings if text not in known]
-        notes += [Note("assumed", text) for text in result.assumptions if text not in known]
+        notes += [_as_note("warning", text) for text in result.warnings if text not in known]
+        notes += [_as_note("assumed", text) for text in result.assumptions if text not in known]
     ordered = sorted(notes, key=lambda note: list(NOTE_TITLES).index(note.kind))
     again = controls.link_button(
         "Read it another way…", does("read_again", upload=view.study.local.upload)
@@ -95,12 +97,16 @@ def _notes(view: View, result: Result | None) -> Component:
     )
 
 
+def _as_note(kind: Literal["warning", "assumed"], text: str) -> Note:
+    return Note(kind, text, remedies=Message(text).remedies)
+
+
 def _note(view: View, note: Note) -> Component:
-    text = for_page(note.text)
-    parts: list[Component] = [re.sub(r"(^|(?<=: ))(Read|Left out) (?=\d)", "", text), " "]
-    upload = view.study.local.upload
-    if upload and any(f"“{field.title}”" in text for field in ReadOptions.model_fields.values()):
-        again = does("read_again", upload=upload, refusal=text)
+    text = with_controls(note.message)
+    parts: list[Component] = [text, " "]
+    upload, asked = view.study.local.upload, [remedy.option for remedy in note.remedies]
+    if upload and ReadOptions.model_fields.keys() & asked:
+        again = does("read_again", upload=upload, refusal=text, asked=asked)
         parts += [controls.link_button("Change…", again), " "]
     if note.links or note.points:
         trouble = does("show", links=note.links, points=note_points(view, note.points))

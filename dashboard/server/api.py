@@ -30,7 +30,7 @@ from sensorplan.jobs import lifecycle
 from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import PrepareTask
 from sensorplan.presentation.faults import described, is_expected
-from sensorplan.presentation.phrasing import for_page
+from sensorplan.presentation.remedies import with_controls
 from sensorplan.study.disk import explained
 from sensorplan.study.study import Study
 from sensorplan.study.uploads import store_upload
@@ -58,7 +58,7 @@ def _refusal(error: Exception) -> Response:
         log.error("%s failed", request.endpoint, exc_info=error)
     gone = isinstance(error, UnknownStudy)
     return _json(
-        {"error": for_page(described(error)), "gone": gone}, 200 if is_expected(error) else 500
+        {"error": with_controls(described(error)), "gone": gone}, 200 if is_expected(error) else 500
     )
 
 

@@ -37,7 +37,7 @@ def network_part(view: View, _: Choices) -> dict[str, Any]:
     return {
         "onEarth": drawing.on_earth,
         "sketched": dataset.network is not None and network.xy is None,
-        "fromOsm": any("OpenStreetMap" in note.text for note in dataset.notes),
+        "fromOsm": dataset.credits_openstreetmap,
         "ids": network.link_ids,
         "names": network.names,
         "classes": network.road_classes,

@@ -9,10 +9,11 @@ from pydantic_core import to_json
 from dashboard.server.view import View
 from networks.numbers import figure, percent
 from sensorplan.jobs.record import Job
-from sensorplan.presentation.phrasing import for_page
+from sensorplan.presentation.remedies import with_controls
 from sensorplan.study.results import ScoredLayout
 from sensorplan.study.study import Notice
 from solvers.catalogue import model_named
+from sensorplan.presentation.remedies import remedies_of
 
 PATIENCE_SECONDS = 3
 SMALLER_SHARE = 0.7
@@ -35,11 +36,18 @@ def state_of(view: View) -> dict[str, Any]:
 
 def _notice(view: View, notice: Notice) -> dict[str, Any]:
     """A refusal for size comes with a smaller share of the trips to try."""
-    share, kept = None, view.plan.routing.demand_share
-    if notice.level == "error" and (named := re.search(r"--demand-share( 0\.\d+)?", notice.text)):
-        advised = float(named[1] or kept)
-        share = advised if advised < kept else float(f"{kept * SMALLER_SHARE:.2g}")
-    return notice.model_dump() | {"text": for_page(notice.text), "share": share}
+    share, kept, remedies = None, view.plan.routing.demand_share, remedies_of(notice.text)
+    for remedy in remedies if notice.level == "error" else ():
+        if remedy.option == "demand_share":
+            advised = float(remedy.value or kept)
+            share = advised if advised < kept else float(f"{kept * SMALLER_SHARE:.2g}")
+    return {
+        "id": notice.id,
+        "level": notice.level,
+        "text": with_controls(notice.text),
+        "share": share,
+        "options": [remedy.option for remedy in remedies],
+    }
 
 
 def _progress(view: View, job: Job) -> dict[str, Any]:
@@ -69,9 +77,8 @@ def _fitting_tab(view: View) -> str:
     result = view.result
     if result is None or not result.has_layout or result.verdicts:
         return "summary"
-    if model_named(result.model).family == "freeway":
-        return "travel-time"
-    return "trade-off" if result.points else "summary"
+    tab = model_named(result.model).main_tab
+    return tab if result.points or tab != "trade-off" else "summary"
 
 
 def _keys(view: View) -> dict[str, Any]:

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray
+from networks.messages import Remedy
 
 DAY_S = 86_400.0
 METRES_A_DEGREE = 111_195.0
+
+PART_OF_THE_ROAD = (Remedy("from_position"), Remedy("to_position"))
 
 
 @dataclass(frozen=True, eq=False)

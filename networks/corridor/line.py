@@ -10,6 +10,7 @@ from scipy import sparse
 from networks.arrays import FloatArray, owners_of
 from networks.errors import InputError
 from networks.geometry import from_lonlat, link_lines, to_lonlat, to_metres
+from networks.messages import Remedy
 from networks.network import Network
 
 CARRIAGEWAYS_M = 40.0  # a click may mean any road this much further off than the nearest
@@ -29,7 +30,8 @@ def line_between(
     if shapes is None or network.crs is None or len(roads) == 0:
         raise InputError(
             "The network has no roads with longitude and latitude, so a corridor cannot be drawn "
-            "on it. Give its coordinate system (--crs)."
+            "on it. Give its coordinate system.",
+            Remedy("crs"),
         )
     clicks = from_lonlat(np.array([start_lonlat, end_lonlat], dtype=np.float64), network.crs)
     metres, lonlat = to_metres(shapes.xy, network.crs), to_lonlat(shapes.xy, network.crs)

@@ -6,14 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
-from networks.corridor.corridor import Corridor, SpeedField, Trajectories, edges_around
+from networks.corridor.corridor import (
+    PART_OF_THE_ROAD,
+    Corridor,
+    SpeedField,
+    Trajectories,
+    edges_around,
+)
 from networks.corridor.gaps import MOST_BOXES, bridged, filled, last_of_run
 from networks.errors import InputError
 from networks.limits import check_limit
+from networks.messages import Message, Remedy
 
 PERIOD_S = 30.0
 USUAL_CELL_M = 100.0
 USUAL_CELLS = (20, 500)  # the usual length gives way to keep the number of cells in this range
+LONGER_CELLS = Remedy("cell_length")
 MOST_CELLS = 1000
 MOST_PASSINGS = 80_000_000
 HEADWAY_S = 60.0  # virtual vehicles leave at least this often, and at least once a period
@@ -67,12 +75,12 @@ def cell_positions(corridor: Corridor, cell_length_m: float | None = None) -> Fl
             len(field.stations),
             MOST_CELLS,
             "stations",
-            "Keep a part of the road with --from-position and --to-position.",
+            Message("Keep only a part of the road.", *PART_OF_THE_ROAD),
         )
         return field.positions_m
     if cell_length_m is not None:
         cells = max(1.0, float(np.round(length / cell_length_m)))
-        check_limit(cells, MOST_CELLS, "cells", "Choose longer cells (--cell-length).")
+        check_limit(cells, MOST_CELLS, "cells", Message("Choose longer cells.", LONGER_CELLS))
     elif field is not None and len(field.positions_m) <= USUAL_CELLS[1]:
         return field.positions_m
     else:
@@ -127,7 +135,8 @@ def _from_field(field: SpeedField, marks: FloatArray) -> Survey:
         raise InputError(
             f"No period spans the corridor: the speeds run for at most {longest:,.0f} s without a "
             f"break, too short for a vehicle to drive its {marks[-1]:,.0f} m. Give a longer "
-            "record, or keep a part of the road with --from-position and --to-position."
+            "record, or keep only a part of the road.",
+            *PART_OF_THE_ROAD,
         )
     edges = edges_around(field.positions_m, marks[-1])
     places = np.searchsorted(edges[1:-1], marks[1::2])
@@ -147,7 +156,7 @@ def _from_field(field: SpeedField, marks: FloatArray) -> Survey:
 
 
 def _from_tracks(tracks: Trajectories, marks: FloatArray) -> Survey:
-    remedy = "Choose longer cells (--cell-length), or give fewer days."
+    remedy = Message("Choose longer cells, or give fewer days.", LONGER_CELLS)
     check_limit(len(tracks) * len(marks), MOST_PASSINGS, "vehicles times half cells", remedy)
     passing = np.empty((len(marks), len(tracks)))
     by_time = np.argsort(tracks.time_s[tracks.starts[:-1]], kind="stable")  # for quicker look-ups
@@ -159,7 +168,8 @@ def _from_tracks(tracks: Trajectories, marks: FloatArray) -> Survey:
     if len(through) == 0:
         raise InputError(
             "No vehicle spans the corridor, so there is no true travel time to compare with. "
-            "Keep a part of the road with --from-position and --to-position."
+            "Keep only a part of the road.",
+            *PART_OF_THE_ROAD,
         )
     through = through[np.argsort(passing[0, through], kind="stable")]
     entry = passing[0, through]

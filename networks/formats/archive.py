@@ -15,10 +15,11 @@ from networks.arrays import FloatArray, IntArray, starts_of
 from networks.dataset import Dataset
 from networks.demand import Demand
 from networks.errors import InputError
+from networks.formats.archive_notes import with_implied_topic, without_implied_topic
 from networks.formats.archive_tables import Column, Columns, read_columns, write_columns
 from networks.geometry import checked_crs
 from networks.network import Network, Shapes, Zones
-from networks.notes import Note
+from networks.notes import StoredNote
 from networks.routes import RouteSet
 
 VERSION = 1
@@ -49,7 +50,7 @@ class _Versioned(_Part):
 
 class _Manifest(_Versioned):
     name: str
-    notes: tuple[Note, ...]
+    notes: tuple[StoredNote, ...]
     default_zones: tuple[str, ...] | None
     default_theta: float | None = Field(ge=0, allow_inf_nan=False)
     network: _NetworkPart | None = None
@@ -65,7 +66,7 @@ def write_dataset(dataset: Dataset, folder: Path) -> None:
     manifest = _Manifest(
         version=VERSION,
         name=dataset.name,
-        notes=dataset.notes,
+        notes=tuple(map(without_implied_topic, dataset.notes)),
         default_zones=dataset.default_zones,
         default_theta=dataset.default_theta,
     )
@@ -198,7 +199,7 @@ class _Reader:
             demand,
             routes,
             corridor,
-            manifest.notes,
+            tuple(map(with_implied_topic, manifest.notes)),
             manifest.default_zones,
             manifest.default_theta,
         )

@@ -14,6 +14,7 @@ from networks.geometry import (
     line_lengths,
     link_lines,
 )
+from networks.messages import Remedy
 from networks.network import LONLAT, Network
 from networks.notes import Note
 
@@ -27,9 +28,12 @@ _SPELLINGS = {
 }
 # A road is somewhat longer than its drawn line. The range is too narrow to hold both km and miles.
 USUAL_RATIO = (0.85, 1.35)
-NO_CRS = (
+NO_CRS = Note(
+    "warning",
     "The coordinate system is not known, so the network is drawn on a plain plane. "
-    "Give one (--crs) for a map background and for GIS exports."
+    "Give one for a map background and for GIS exports.",
+    remedies=(Remedy("crs"),),
+    topic="coordinates",
 )
 
 
@@ -88,14 +92,17 @@ def with_crs(
     if crs is not None and is_geographic(crs) and not could_be_lonlat(network.xy):
         problem = f"The coordinates of {name} are too large to be degrees, as {crs[:40]} has them."
         if given:
-            raise InputError(f"{problem} Give their own coordinate system (--crs).")
-        return network, [Note("warning", problem), Note("warning", NO_CRS)]
+            raise InputError(f"{problem} Give their own coordinate system.", Remedy("crs"))
+        return network, [Note("warning", problem), NO_CRS]
     if crs is not None:
         return replace(network, crs=crs), notes
     if _seem_degrees(network, network.xy, lengths):
-        text = "The coordinates are taken for longitude and latitude. If they are not, give --crs."
-        return replace(network, crs=LONLAT), [*notes, Note("assumed", text)]
-    return network, [*notes, Note("warning", NO_CRS)]
+        text = "The coordinates are taken for longitude and latitude. If not, give their system."
+        return replace(network, crs=LONLAT), [
+            *notes,
+            Note("assumed", text, remedies=(Remedy("crs"),)),
+        ]
+    return network, [*notes, NO_CRS]
 
 
 def _seem_degrees(network: Network, xy: FloatArray, lengths: FloatArray) -> bool:
@@ -145,7 +152,9 @@ def with_lengths(
             if measured
             else ", so distances are not known."
         )
-        note = Note("assumed", f"{text} Give --length-unit to use them.")
+        note = Note(
+            "assumed", f"{text} Give their unit to use them.", remedies=(Remedy("length_unit"),)
+        )
         return replace(network, length_m=ground), None, [note]
     words, notes = UNIT_WORDS[unit], []
     if given and fitting and fitting != given:
@@ -154,9 +163,9 @@ def with_lengths(
     elif not given and stated and stated != unit:
         text = (
             f"The lengths are said to be in {UNIT_WORDS[stated]}, but the geometry shows that they "
-            f"are in {words}, and so they are read. --length-unit overrides this."
+            f"are in {words}, and so they are read. A unit that you give overrides this."
         )
-        notes.append(Note("warning", text))
+        notes.append(Note("warning", text, remedies=(Remedy("length_unit"),)))
     elif not given and not stated:
         text = f"Lengths are taken to be in {words}, which agrees with the geometry."
         notes.append(Note("assumed", text))

@@ -9,6 +9,7 @@ from networks.arrays import BoolArray
 from networks.demand import Demand
 from networks.errors import InputError, counted, listed
 from networks.formats.cells import natural_order
+from networks.messages import Remedy
 from networks.network import Network, Zones
 from networks.notes import Note
 
@@ -100,9 +101,12 @@ def _nodes_as_zones(network: Network, named: list[str]) -> tuple[Network, Note]:
     nodes = network.node_index
     zones = Zones.of({zone: [nodes[zone]] for zone in named if zone in nodes})
     text = f"Its ids are those of nodes, so {counted(len(zones), 'node')} became the zones."
-    centroid = network.centroid
+    centroid, remedies = network.centroid, tuple[Remedy, ...]()
     if not centroid.any() and not network.from_streets:
         centroid = default_centroids(zones, network.node_count)
         if centroid.any():
-            text += " They are taken as centroids; if they are junctions, give --centroids no."
-    return replace(network, zones=zones, centroid=centroid), Note("assumed", text)
+            text += " They are taken as centroids, which no route passes through."
+            remedies = (Remedy("centroids", "no"),)
+    return replace(network, zones=zones, centroid=centroid), Note(
+        "assumed", text, remedies=remedies
+    )

@@ -8,8 +8,8 @@ from networks.errors import counted
 from networks.folders import shipped_folder
 from networks.formats.demand import read_demand
 from networks.formats.demand_zones import match_demand
+from networks.formats.file_names import stem_of
 from networks.formats.gmns import GmnsFiles, read_gmns
-from networks.formats.kinds import stem_of
 from networks.formats.routes import read_routes
 from networks.notes import Note
 from networks.progress import Progress, quiet
@@ -33,7 +33,8 @@ def read_bundled(name: str, progress: Progress = quiet) -> Dataset:
     if "routes" in files:
         network, routes, _ = read_routes(files["routes"], network)
         routes = replace(routes, demand=replace(routes.demand, assumed=True))
-    notes = [Note("read", f"{entry.title}: {counted(network.link_count, 'link')}. {entry.credit}.")]
+    text = f"{entry.title}: {counted(network.link_count, 'link')}. {entry.credit}."
+    notes = [Note("read", text, topic="credit:osm" if entry.from_openstreetmap else "")]
     if entry.assumption:
         notes.append(Note("assumed", entry.assumption))
     return Dataset(

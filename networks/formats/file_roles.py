@@ -9,17 +9,13 @@ from networks.dataset import ReadOptions
 from networks.errors import InputError, listed
 from networks.formats.compression import plain_suffix, require_file
 from networks.formats.demand import read_demand
-from networks.formats.kinds import TABLE_SUFFIXES, Kind, gmns_kind, kind_of, layer_shape, stem_of
+from networks.formats.file_names import TABLE_SUFFIXES, gmns_kind, stem_of
+from networks.formats.kinds import Kind, kind_of, layer_shape
+from networks.formats.registry import FORMATS, format_of, formats_in_words
 from networks.formats.tables import read_table
+from networks.messages import Remedy
 
-# A model's own files come first: a GIS layer beside them is only a drawing of them.
-_MAIN_KINDS: tuple[Kind, ...] = ("tntp", "link", "osm", "graphml", "gis", "routes", "freeway")
-_PARTS = {"tntp": ("node",), "link": ("node", "geometry", "config", "zone")}
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj")
-_WHAT_IS_READ = (
-    "A source is TNTP, GMNS, OpenStreetMap, GraphML, GIS lines, a routes CSV with link_sequence, "
-    "or freeway trajectories or speeds."
-)
 
 
 @dataclass
@@ -35,16 +31,17 @@ class FileRoles:
 def sort_files(paths: Sequence[Path], skip: Sequence[str] = ()) -> FileRoles:
     """Looks only at these files. Parts of the kinds in `skip` are not looked for."""
     groups = _grouped(paths)
-    kind = next((kind for kind in _MAIN_KINDS if kind in groups), None)
-    if kind is None:
+    source = next((each for each in FORMATS if each.kind in groups), None)
+    if source is None:
         raise _no_network(paths, groups)
-    main = groups[kind] if kind == "freeway" else [_only(groups[kind], kind, "network")]
+    kind = source.kind
+    main = groups[kind] if source.is_corridor else [_only(groups[kind], kind, "network")]
     found = FileRoles(kind, main)
-    if kind != "freeway":
+    if not source.is_corridor:
         if "demand" not in groups and "demand" not in skip:
             others = [*groups.get("unknown", []), *groups.get("freeway", [])]
             groups["demand"] = [path for path in others if _is_matrix(path)]
-        for part in (*_PARTS.get(kind, ()), "demand", "polygons", "routes"):
+        for part in (*source.parts, "demand", "polygons", "routes"):
             if groups.get(part) and part not in skip and part != kind:
                 found.parts[part] = _only(groups[part], part, part)
     used = {*main, *found.parts.values(), *groups.get("sidecar", [])}
@@ -60,7 +57,7 @@ def _grouped(paths: Sequence[Path]) -> dict[str, list[Path]]:
             points = "node" if _holds_nodes(path) else "points"
             kind = "polygons" if shape == "polygon" else points
         groups.setdefault(kind, []).append(path)
-    if not any(kind in groups for kind in _MAIN_KINDS):  # its reader says what a layer lacks
+    if not any(each.kind in groups for each in FORMATS):  # its reader says what a layer lacks
         layers = [*groups.get("polygons", []), *groups.get("points", [])]
         groups |= {"gis": layers[:1]} if layers else {}
     return groups
@@ -79,10 +76,11 @@ def _only(paths: list[Path], kind: str, noun: str) -> Path:
     ):
         if len(choice) == 1:
             return choice[0]
-    option = f", or name one with --{noun}" if noun in ("demand", "routes") else ""
+    can_be_named = noun in ("demand", "routes")
     raise InputError(
         f"Several files could be the {noun.replace('polygons', 'zones')}: "
-        f"{listed(path.name for path in paths)}. Give only one{option}."
+        f"{listed(path.name for path in paths)}. Give only one{', or name one' * can_be_named}.",
+        *[Remedy(noun)] * can_be_named,
     )
 
 
@@ -94,8 +92,9 @@ def _is_matrix(path: Path) -> bool:
 
 
 def _no_network(paths: Sequence[Path], groups: dict[str, list[Path]]) -> InputError:
+    known = f"The sources that can be read are {formats_in_words()}."
     if not paths:
-        return InputError(f"There are no files to read. {_WHAT_IS_READ}")
+        return InputError(f"There are no files to read. {known}")
     names = listed(path.name for path in paths)
     if len(paths) == 1:
         require_file(paths[0])
@@ -104,21 +103,22 @@ def _no_network(paths: Sequence[Path], groups: dict[str, list[Path]]) -> InputEr
     if "demand" in groups:
         return InputError(
             f"{groups['demand'][0].name} holds demand, not a network. Open the network, "
-            "and add this file as its demand (--demand)."
+            "and add this file as its demand.",
+            Remedy("demand"),
         )
-    for kind in _PARTS["link"]:
+    for kind in format_of("link").parts:
         if kind in groups:
             return InputError(
                 f"{groups[kind][0].name} is only the {kind} table of a network. "
                 "Give it together with the links: link.csv, or a TNTP _net file."
             )
     if len(paths) > 1:
-        return InputError(f"None of {names} is a network. {_WHAT_IS_READ}")
+        return InputError(f"None of {names} is a network. {known}")
     columns = ""
     if plain_suffix(paths[0]) in TABLE_SUFFIXES:
         header = read_table(paths[0], allow_empty=True).header
         columns = f" Its columns are {listed((title[:30] for title in header), 10)}."
-    return InputError(f"{names} is not a kind of file that can be opened.{columns} {_WHAT_IS_READ}")
+    return InputError(f"{names} is not a kind of file that can be opened.{columns} {known}")
 
 
 def files_in(folder: Path) -> list[Path]:

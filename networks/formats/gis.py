@@ -14,8 +14,10 @@ from networks.errors import InputError, counted, listed
 from networks.formats import line_columns
 from networks.formats.layers import Layer, layer_of_frame, read_layer
 from networks.formats.line_columns import BACKWARD, BOTH, CLOSED, FORWARD
+from networks.formats.registry import SourceFiles
 from networks.formats.streets import Street, distinct_ids, settled_crs, street_dataset
 from networks.junctions import JoinedLines, join_lines
+from networks.messages import Remedy
 from networks.network import Shapes
 from networks.notes import Note
 from networks.progress import Progress, quiet
@@ -127,8 +129,8 @@ def _direction_of_all(joined: JoinedLines, notes: list[Note]) -> str:
         text = "Many streets are drawn once in each direction, so every line is taken as one-way."
         notes.append(Note("assumed", text))
         return FORWARD
-    text = "No one-way column is used, so every street is two-way. Name one with --oneway-column."
-    notes.append(Note("assumed", text))
+    text = "No one-way column is used, so every street is two-way. Name one if there is one."
+    notes.append(Note("assumed", text, remedies=(Remedy("oneway_column"),)))
     return BOTH
 
 
@@ -150,3 +152,7 @@ def _each_once(streets: list[Street], notes: list[Note]) -> list[Street]:
         notes.append(Note("left-out", text))
     ids = distinct_ids([street.id for street in first.values()])
     return [s if s.id == i else replace(s, id=i) for s, i in zip(first.values(), ids, strict=True)]
+
+
+def read_source(files: SourceFiles, options: ReadOptions, progress: Progress) -> Dataset:
+    return read_lines(files.main[0], options, progress)

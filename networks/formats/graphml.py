@@ -17,6 +17,7 @@ from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError, counted
 from networks.formats.cells import BLANKS, NO, YES, clean_id, name_key, quoted
 from networks.formats.compression import read_unpacked
+from networks.formats.registry import SourceFiles
 from networks.formats.road_tags import lane_count, speed_kmh
 from networks.formats.streets import METRES_IN, Street, distinct_ids, settled_crs, street_dataset
 from networks.geometry import checked_crs
@@ -199,3 +200,7 @@ def _street(
         time,
         edge.number("capacity") or math.nan,
     )
+
+
+def read_source(files: SourceFiles, options: ReadOptions, progress: Progress) -> Dataset:
+    return read_graphml(files.main[0], options, progress)

@@ -2,41 +2,30 @@
 
 import re
 from pathlib import Path
-from typing import Literal, cast
+from typing import Literal
 
 from networks.errors import InputError
 from networks.formats.compression import plain_suffix, read_start
 from networks.formats.demand import PAIR_COLUMNS
+from networks.formats.file_names import TABLE_SUFFIXES, gmns_kind, stem_of
 from networks.formats.gmns import LINK_ENDS
 from networks.formats.gmns.nodes import COORDINATES
 from networks.formats.gmns.shapes import GEOMETRY_COLUMNS
 from networks.formats.grids import decode
+from networks.formats.registry import FORMATS
 from networks.formats.routes import BY_LINKS, BY_NODES
 from networks.formats.tables import Aliases, which_table
 
-Kind = Literal[
-    "tntp", "link", "osm", "graphml", "gis", "freeway",  # a network or a corridor
-    "demand", "routes", "node", "geometry", "config", "zone",  # what goes with one
-    "zip", "sidecar", "unknown",
-]  # fmt: skip
-
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+Kind = str
+"""That of a format in the registry; or demand, node, geometry, config or zone, which go with one;
+or zip, sidecar or unknown."""
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".md", ".pdf", ".png")
 _BY_SUFFIX: dict[str, Kind] = {
-    **dict.fromkeys((".osm", ".pbf"), "osm"),
-    **dict.fromkeys((".geojson", ".gpkg", ".shp"), "gis"),
     **dict.fromkeys((".omx", ".h5", ".hdf5"), "demand"),
     **dict.fromkeys(_SIDECARS, "sidecar"),
-    ".graphml": "graphml",
     ".zip": "zip",
 }
-_BY_TEXT: dict[str, Kind] = {
-    r"<NUMBER OF (LINKS|NODES)>|^~\s*init.node": "tntp",
-    r"<TOTAL OD FLOW>|^Origin\s+\d+\s+\d+\s*:": "demand",
-    r"<graphml\b": "graphml",
-    r'<osm\b|\A\s*\{[^\[]*"elements"\s*:': "osm",
-    r'\A\s*\{[\s\S]*"Feature(Collection)?"': "gis",
-}
+_DEMAND_SIGNATURE = r"<TOTAL OD FLOW>|^Origin\s+\d+\s+\d+\s*:"
 _BY_COLUMNS: dict[str, Aliases] = {
     "routes by links": BY_LINKS,
     "routes by nodes": BY_NODES,
@@ -46,25 +35,14 @@ _BY_COLUMNS: dict[str, Aliases] = {
     "geometry": GEOMETRY_COLUMNS,
     "config": {"long_length": []},
 }
-_GMNS_NAME = re.compile(r"(link|node|geometry|config|zone|demand)s?")
 _DEMAND_NAME = re.compile(r"demand|trips|matrix|(^|[^a-z])od([^a-z]|$)")
-
-
-def stem_of(path: Path) -> str:
-    """'link' for 'link.csv.gz'."""
-    return re.sub(r"(\.osm)?\.[^.]*$", "", re.sub(r"(?i)\.(gz|bz2)$", "", path.name)) or path.name
-
-
-def gmns_kind(path: Path) -> Kind | None:
-    """For a file that has one of GMNS's own names."""
-    named = _GMNS_NAME.fullmatch(stem_of(path).lower())
-    return cast(Kind, named[1]) if named and plain_suffix(path) in TABLE_SUFFIXES else None
 
 
 def kind_of(path: Path) -> Kind:
     """Never raises: a damaged file is left to its reader, or is unknown."""
     suffix, stem = plain_suffix(path), stem_of(path).lower()
-    if kind := _BY_SUFFIX.get(suffix) or gmns_kind(path):
+    registered = next((each.kind for each in FORMATS if suffix in each.suffixes), None)
+    if kind := registered or _BY_SUFFIX.get(suffix) or gmns_kind(path):
         return kind
     if kind := _by_text(path):
         return kind
@@ -74,7 +52,7 @@ def kind_of(path: Path) -> Kind:
         return words.get(re.split(r"[_\-. ]", stem)[-1], other)
     table = which_table(path, _BY_COLUMNS)
     if table not in (None, "demand"):
-        return cast(Kind, str(table).split()[0])
+        return str(table).split()[0]
     # NGSIM's trajectories have origin and destination zones too.
     if "demand" not in stem and _is_freeway(path):
         return "freeway"
@@ -100,7 +78,9 @@ def _by_text(path: Path) -> Kind | None:
     except InputError:
         return None
     flags = re.IGNORECASE | re.MULTILINE
-    return next((kind for sign, kind in _BY_TEXT.items() if re.search(sign, text, flags)), None)
+    signatures = {each.kind: each.signature for each in FORMATS} | {"demand": _DEMAND_SIGNATURE}
+    found = (kind for kind, sign in signatures.items() if sign and re.search(sign, text, flags))
+    return next(found, None)
 
 
 def layer_shape(path: Path) -> Literal["line", "point", "polygon"]:

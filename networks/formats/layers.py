@@ -23,6 +23,7 @@ from networks.errors import InputError, listed
 from networks.formats.columns import Table
 from networks.formats.compression import plain_suffix, read_start, read_unpacked, unpack
 from networks.geometry import checked_crs, could_be_lonlat, from_lonlat, to_lonlat
+from networks.messages import Remedy
 from networks.network import LONLAT
 
 Kind = Literal["point", "line", "polygon"]
@@ -129,7 +130,8 @@ def _choose(kinds: Mapping[str, str], name: str, kind: Kind, wanted: str | None)
     choices = exact or usual or fitting or list(kinds)
     if len(choices) > 1:
         raise InputError(
-            f"{name} holds several layers: {listed(choices, 20)}. Name one (--layer), or keep one."
+            f"{name} holds several layers: {listed(choices, 20)}. Name one, or keep one.",
+            Remedy("layer"),
         )
     if not choices:
         raise InputError(f"{name} holds no GeoJSON, GeoPackage or Shapefile layer. Choose another.")

@@ -12,6 +12,7 @@ from networks.formats.cells import BLANKS, NO, YES, name_key, quoted
 from networks.formats.columns import Table
 from networks.formats.road_tags import KMH_IN, lane_count, speed_kmh
 from networks.formats.streets import first_known
+from networks.messages import Remedy
 from networks.notes import Note
 
 FORWARD, BACKWARD, BOTH, CLOSED = "as drawn", "against the drawing", "two-way", "closed"
@@ -84,9 +85,10 @@ def speeds_kmh(table: Table, options: ReadOptions, notes: list[Note]) -> list[fl
         unit, sure = _speed_unit(column, texts, options)
         speeds = [speed_kmh(text, unit) for text in texts]
         if any(speed > 0 for speed in speeds):
-            remedy = "" if sure else " If not, give the unit (--speed-unit)."
+            remedy = "" if sure else " If not, give the unit."
             text = f"Speeds from column {column}, in {unit}.{remedy}"
-            notes.append(Note("read" if sure else "assumed", text))
+            remedies = () if sure else (Remedy("speed_unit"),)
+            notes.append(Note("read" if sure else "assumed", text, remedies=remedies))
             return speeds
         if options.speed_column:
             raise InputError(

@@ -9,6 +9,7 @@ from networks import limits
 from networks.demand import Demand
 from networks.errors import InputError, listed
 from networks.formats.cells import clean_id, name_key
+from networks.messages import Remedy
 from networks.notes import Note
 
 MOST_ZONES = 20_000
@@ -64,7 +65,7 @@ def _choose(names: list[str], wanted: str | None, file_name: str) -> str:
         if wanted is not None and name.casefold() == wanted.casefold():
             return name
     raise InputError(
-        f"{file_name} holds several matrices: {listed(names, 20)}. Name one with --layer."
+        f"{file_name} holds several matrices: {listed(names, 20)}. Name one.", Remedy("layer")
     )
 
 

@@ -7,16 +7,19 @@ from pathlib import Path
 import numpy as np
 
 from networks import limits
+from networks.dataset import Dataset, ReadOptions
 from networks.demand import Demand
 from networks.errors import InputError, counted, listed
 from networks.formats import route_paths
 from networks.formats.cells import guarded, natural_order
 from networks.formats.demand import PAIR_COLUMNS, VOLUME_COLUMN
+from networks.formats.file_names import stem_of
+from networks.formats.registry import SourceFiles
 from networks.formats.route_network import infer_network
 from networks.formats.route_paths import RouteSequences
 from networks.formats.tables import Table, read_table
 from networks.network import Network, Zones
-from networks.notes import Note
+from networks.notes import Note, renewed
 from networks.progress import Progress, quiet
 from networks.routes import RouteSet
 
@@ -189,3 +192,16 @@ def write_routes(routes: RouteSet, network: Network, path: Path) -> None:
                 writer.writerow([name, *ends[routes.pair[route]], written, sequence])
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def read_source(files: SourceFiles, options: ReadOptions, progress: Progress) -> Dataset:
+    """Routes that come alone, and so imply their network."""
+    network, routes, notes = read_routes(files.main[0], None, progress)
+    alone = Note(
+        "assumed",
+        "Only routes were given, so the junctions are inferred from them, every link is taken "
+        "to be as long as any other, and the drawing is schematic.",
+    )
+    return Dataset(
+        stem_of(files.main[0]), network, None, routes, None, renewed([alone], "routes", notes)
+    )

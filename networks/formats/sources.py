@@ -1,7 +1,7 @@
 """The door to every reader: a bundled name, a file, a folder or an upload becomes a Dataset."""
 
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,12 +13,12 @@ from networks.formats.compression import plain_suffix, require_file, unpack
 from networks.formats.demand import BlankDemand, read_demand
 from networks.formats.demand_zones import match_demand
 from networks.formats.examples import read_bundled
+from networks.formats.file_names import gmns_kind, stem_of
 from networks.formats.file_roles import FileRoles, files_in, sort_files, with_companions
-from networks.formats.gmns import GmnsFiles, read_gmns
-from networks.formats.kinds import gmns_kind, kind_of, stem_of
+from networks.formats.kinds import kind_of
+from networks.formats.registry import SourceFiles, format_of
 from networks.formats.routes import read_routes
-from networks.formats.tntp import read_tntp
-from networks.notes import Note
+from networks.notes import Note, renewed
 from networks.progress import Progress, quiet
 
 __all__ = ["attach", "kind_of", "open_files", "open_source"]
@@ -96,7 +96,7 @@ def attach(
         network, _ = coordinates.with_crs(
             network, options.crs, None, network.length_m, dataset.name
         )
-        notes = tuple(note for note in dataset.notes if "plain plane" not in note.text)
+        notes = tuple(note for note in dataset.notes if note.topic != "coordinates")
         dataset = replace(dataset, network=network, notes=notes)
     if zones is not None:
         from networks.formats.zone_polygons import attach_zones
@@ -106,7 +106,7 @@ def attach(
         dataset = _with_demand(dataset, Path(demand), options, progress, keep_routes=bool(routes))
     if routes is not None:
         network, route_set, read = read_routes(Path(routes), dataset.network, progress)
-        notes = _renewed(dataset.notes, "Routes", read)
+        notes = renewed(dataset.notes, "routes", read)
         dataset = replace(dataset, network=network, routes=route_set, notes=notes)
     return dataset
 
@@ -116,12 +116,6 @@ def _exists(path: Path) -> bool:
         return path.exists()
     except OSError:
         return False
-
-
-def _renewed(notes: Iterable[Note], topic: str, new: Iterable[Note]) -> tuple[Note, ...]:
-    """Notes begin with their topic, so that those on an earlier file go when it does."""
-    kept = [note for note in notes if not note.text.startswith(f"{topic}: ")]
-    return (*kept, *(replace(note, text=f"{topic}: {note.text}") for note in new))
 
 
 def _with_demand(
@@ -144,7 +138,7 @@ def _with_demand(
         network=network,
         demand=demand,
         routes=routes,
-        notes=_renewed(dataset.notes, "Demand", notes),
+        notes=renewed(dataset.notes, "demand", notes),
         default_zones=None,
     )
 
@@ -172,7 +166,9 @@ def _read(
     name: str | None,
     progress: Progress,
 ) -> Dataset:
-    dataset = _read_main(found, options, name, progress)
+    dataset = format_of(found.kind).read(
+        SourceFiles(found.main, found.parts, name), options, progress
+    )
     parts, unused = found.parts | given, list(found.unused)
     if "polygons" in found.parts and dataset.network and len(dataset.network.zones):
         unused.append(parts.pop("polygons"))  # they only draw the zones that the model has
@@ -187,44 +183,5 @@ def _read(
         if "demand" in given:
             raise
         note = Note("warning", f"{error} Until then the file is left out.")
-        dataset = replace(dataset, notes=_renewed(dataset.notes, "Demand", [note]))
+        dataset = replace(dataset, notes=renewed(dataset.notes, "demand", [note]))
         return attach(dataset, routes=routes, options=options, progress=progress)
-
-
-def _read_main(
-    found: FileRoles, options: ReadOptions, name: str | None, progress: Progress
-) -> Dataset:
-    """The GIS, OpenStreetMap and freeway readers are imported late, as they are slow to load."""
-    path, parts = found.main[0], found.parts
-    if found.kind == "tntp":
-        progress(f"Reading {path.name}", None)
-        return read_tntp(path, parts.get("node"), options, stem_of(path).removesuffix("_net"))
-    if found.kind == "link":
-        files = GmnsFiles(path, *map(parts.get, ("node", "geometry", "config", "zone")))
-        name = name or ("GMNS network" if gmns_kind(path) else stem_of(path))
-        return read_gmns(files, options, name, progress)
-    if found.kind == "routes":
-        network, routes, notes = read_routes(path, None, progress)
-        alone = Note(
-            "assumed",
-            "Only routes were given, so the junctions are inferred from them, every link is taken "
-            "to be as long as any other, and the drawing is schematic.",
-        )
-        return Dataset(
-            stem_of(path), network, None, routes, None, _renewed([alone], "Routes", notes)
-        )
-    if found.kind == "osm":
-        from networks.formats.osm import read_osm
-
-        return read_osm(path, options, progress)
-    if found.kind == "graphml":
-        from networks.formats.graphml import read_graphml
-
-        return read_graphml(path, options, progress)
-    if found.kind == "gis":
-        from networks.formats.gis import read_lines
-
-        return read_lines(path, options, progress)
-    from networks.formats.freeway import read_freeway
-
-    return read_freeway(found.main, options, progress)

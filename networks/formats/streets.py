@@ -14,6 +14,7 @@ from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError, counted
 from networks.formats.cells import name_key
 from networks.geometry import checked_crs, could_be_lonlat, line_lengths, to_lonlat
+from networks.messages import Remedy
 from networks.network import LONLAT, Network, Shapes
 from networks.notes import Note
 from networks.road_classes import LADDER, RESIDENTIAL, is_ramp, rank_of
@@ -64,7 +65,8 @@ def settled_crs(
     if crs is not None and not (np.abs(to_lonlat(xy, crs)) <= (180, 90)).all():
         raise InputError(
             f"The coordinates of {name} do not fit its coordinate system, {crs[:40]}. "
-            "Give the right one (--crs), and check that x comes before y."
+            "Give the right one, and check that x comes before y.",
+            Remedy("crs"),
         )
     return crs
 
@@ -170,7 +172,9 @@ def _plain_plane_note(length_unit: str | None, *, measured: bool) -> Note:
     return Note(
         "assumed",
         f"No coordinate system is given, so the network lies on a plain plane{unit}. "
-        "Give one (--crs) to put it on a map.",
+        "Give one to put it on a map.",
+        remedies=(Remedy("crs"),),
+        topic="coordinates",
     )
 
 

@@ -15,6 +15,7 @@ from networks.formats.cells import TOTALS, clean_text, name_key, parse_number, q
 from networks.formats.columns import Table
 from networks.formats.compression import read_start, read_unpacked
 from networks.formats.grids import Grid, grids_of
+from networks.messages import Remedy
 from networks.progress import Progress, quiet
 
 __all__ = ["Aliases", "Table", "has_columns", "read_table", "which_table"]
@@ -177,8 +178,8 @@ def _best_header(headers: Sequence[_Header], needed: int, name: str) -> _Header:
     rivals = [header.grid.sheet for header in headers if header.merit == best.merit]
     if best.grid.sheet and len(rivals) > 1 and best.merit[0] == needed > 0:
         raise InputError(
-            f"{name} has this table on several sheets: {listed(rivals)}. "
-            "Keep one, or name it with --layer."
+            f"{name} has this table on several sheets: {listed(rivals)}. Keep one, or name it.",
+            Remedy("layer"),
         )
     return best
 

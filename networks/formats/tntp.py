@@ -16,9 +16,13 @@ from networks.errors import InputError, counted
 from networks.formats import coordinates
 from networks.formats.cells import clean_id, name_key, parse_number, quoted
 from networks.formats.compression import check_rows, read_unpacked
+from networks.formats.file_names import stem_of
 from networks.formats.grids import decode
+from networks.formats.registry import SourceFiles
+from networks.messages import Remedy
 from networks.network import LONLAT, Network, Zones
 from networks.notes import Note
+from networks.progress import Progress
 
 LINK_FIELDS = (
     *("init_node", "term_node", "capacity", "length", "free_flow_time"),
@@ -85,9 +89,9 @@ def read_tntp(path: Path, nodes: Path | None, options: ReadOptions, name: str) -
     if time_unit is None and _look_like_hours(values["free_flow_time"], values["length"]):
         text = (
             f"The times in {path.name} look like hours, beside its lengths. If they are, give "
-            "--time-unit h. The choice of routes depends on the unit only under --theta."
+            "that unit. The choice of routes depends on it only if you set theta."
         )
-        notes.append(Note("warning", text))
+        notes.append(Note("warning", text, remedies=(Remedy("time_unit", "h"),)))
     time_words, minutes = TIME_UNITS[time_unit or "min"]
     values["free_flow_time"] *= minutes
     network = _network(file, values)
@@ -266,3 +270,9 @@ def _entries(file: _File) -> Iterator[tuple[str, str, float]]:
             )
         for destination, value in zip(words[::3], words[2::3], strict=True):
             yield origin, clean_id(destination), file.number(number, value, "trips")
+
+
+def read_source(files: SourceFiles, options: ReadOptions, progress: Progress) -> Dataset:
+    path = files.main[0]
+    progress(f"Reading {path.name}", None)
+    return read_tntp(path, files.parts.get("node"), options, stem_of(path).removesuffix("_net"))

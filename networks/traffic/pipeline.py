@@ -9,6 +9,7 @@ from networks import limits
 from networks.dataset import Dataset, RouteOptions, Traffic
 from networks.demand import Demand
 from networks.errors import InputError
+from networks.messages import Message, Remedy
 from networks.network import Network, Zones
 from networks.notes import Note
 from networks.progress import Progress, quiet
@@ -111,14 +112,19 @@ class _RouteRequest:
             raise InputError(
                 "No trips run between the chosen zones. Choose more zones, or check the demand."
             )
-        remedy = "Lower --max-routes, or keep the largest pairs with --demand-share."
+        remedy = Message(
+            "Find fewer routes a pair, or keep only the largest pairs.",
+            Remedy("max_routes"),
+            Remedy("demand_share"),
+        )
         limits.check_limit(len(demand) * self.max_routes, limits.ROUTES, "routes", remedy)
         graph = graph_of(network, demand)
         paths = find_paths(graph, self.method, self.max_routes, self.detour, progress)
         if not paths.counts.any():
             raise InputError(
                 f"No O/D pair has a path, not even {demand.label(0)}. Check the links' directions "
-                "and the zones' nodes. If zones lie on through roads, give --centroids no."
+                "and the zones' nodes. If zones lie on through roads, they are no centroids.",
+                Remedy("centroids", "no"),
             )
         flows = assign(
             network, paths.counts, paths.starts, paths.links, demand.trips, self.theta, progress

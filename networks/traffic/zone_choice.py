@@ -9,6 +9,7 @@ from networks.arrays import BoolArray, IntArray, take_lists
 from networks.dataset import RouteOptions
 from networks.demand import Demand
 from networks.errors import InputError, counted, listed
+from networks.messages import Remedy
 from networks.network import Network, Zones
 from networks.notes import Note
 
@@ -95,5 +96,5 @@ def largest_pairs(demand: Demand, share: float, notes: list[Note]) -> IntArray:
 
 def note_zones_chosen(chosen: int, known: int, notes: list[Note]) -> None:
     if chosen < known:
-        text = f"Only trips among {chosen:,} of the {known:,} zones count (--zones all gives all)."
-        notes.append(Note("read", text))
+        text = f"Only trips among {chosen:,} of the {known:,} zones count."
+        notes.append(Note("read", text, remedies=(Remedy("zones", "all"),)))

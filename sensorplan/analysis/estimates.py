@@ -9,6 +9,7 @@ from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.dataset import Traffic
 from networks.errors import InputError, counted, listed
 from networks.formats.counts import read_counts
+from networks.messages import Remedy
 from networks.network import Network
 from networks.notes import Note
 from solvers.coverage.conservation import infer_flows
@@ -43,7 +44,8 @@ def estimate_demand(
     if len(links) == 0:
         raise InputError(
             f"No route with traffic passes a link in {Path(counts_path).name}, so the counts say "
-            "nothing about the matrix. Check the link ids, or allow more routes (--max-routes)."
+            "nothing about the matrix. Check the link ids, or allow more routes.",
+            Remedy("max_routes"),
         )
     rows = loads.share[links]
     seen = np.array([counts[link] for link in links]) / loads.flow[links]

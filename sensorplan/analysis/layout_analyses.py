@@ -8,7 +8,6 @@ from typing import Any, Literal
 from networks.dataset import Traffic
 from networks.errors import InputError, counted
 from networks.numbers import money, percent
-from sensorplan.presentation.metrics import served_words
 from sensorplan.presentation.sensor_positions import sensor_records
 from sensorplan.runs.case import Case
 from sensorplan.runs.recorder import Recorder
@@ -35,7 +34,7 @@ def failures(case: Case, result: Result, rate: float, tracker: Tracker) -> Analy
     ]
     summary = [
         f"With every sensor working: {percent(expected.served)} of "
-        f"{served_words(case.model.name)}.",
+        f"{case.model.served}.",
         f"If each sensor is down {percent(rate)} of the time, expect "
         f"{percent(expected.expected)} ({expected.method}).",
     ]
@@ -79,7 +78,7 @@ def phases(case: Case, result: Result, budgets: Sequence[float], tracker: Tracke
         kind="phases",
         summary=tuple(summary),
         sheet=Sheet.of_records("Order of installation", records),
-        details=plain(details | {"of": served_words(case.model.name)}),
+        details=plain(details | {"of": case.model.served}),
     )
 
 
@@ -110,7 +109,7 @@ def recovery(case: Case, result: Result, observations: Path) -> Analysis:
 
 
 def _of_frame(kind: AnalysisKind, title: str, frame: Any, notes: Iterable[Any]) -> Analysis:
-    summary = tuple(getattr(note, "text", note) for note in notes)
+    summary = tuple(getattr(note, "message", note) for note in notes)
     return Analysis(kind=kind, summary=summary, sheet=Sheet.of_frame(title, frame))
 
 

@@ -9,6 +9,7 @@ from scipy import sparse
 from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.errors import InputError, counted, listed
 from networks.formats.observations import Observation, Observations, read_observations
+from networks.messages import Remedy
 from networks.notes import Note
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout
@@ -156,7 +157,8 @@ def _settled(response: sparse.csr_array, surplus: FloatArray) -> FloatArray:
         raise InputError(
             f"The scans leave {response.shape[1]:,} route flows open, too many for "
             f"{counted(response.shape[0], 'count')} to settle. Give the count of every scan "
-            "sequence, zeros too, or keep fewer routes (--demand-share)."
+            "sequence, zeros too, or keep fewer routes.",
+            Remedy("demand_share"),
         )
     if len(seen):
         changes[seen] = np.linalg.lstsq(response[:, seen].toarray(), surplus, rcond=None)[0]

@@ -10,6 +10,7 @@ import numpy as np
 
 from networks.dataset import Dataset, Traffic
 from networks.errors import InputError, listed
+from networks.messages import Remedy
 from networks.network import LONLAT
 from networks.traffic.pipeline import build_traffic
 from sensorplan.exports.spreadsheets import write_sheets
@@ -91,9 +92,8 @@ class Export:
             }
             for record in self.sensors.records()
         ]
-        about = self.result.model_dump(
-            include={"model", "status", "cost", "objective", "bound", "assumptions", "warnings"}
-        )
+        told = ("cost", "objective", "bound", "model", "status", "warnings", "assumptions")
+        about = {name: getattr(self.result, name) for name in told}
         return {"type": "FeatureCollection", "sensorplan": about, "features": features}
 
     def frame(self) -> Any:
@@ -162,5 +162,6 @@ def check_export(dataset: Dataset, path: Path, sites: str = "link") -> None:
     if suffix == ".geojson" and unplaced:
         raise InputError(
             f"{dataset.name} has no known coordinate system, and GeoJSON needs longitude and "
-            "latitude. Give its coordinate system (--crs, such as EPSG:3435), or export CSV."
+            "latitude. Give its coordinate system, such as EPSG:3435, or export CSV.",
+            Remedy("crs"),
         )

@@ -9,6 +9,7 @@ from networks.bundled import BUNDLED
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError
 from networks.formats.sources import attach, open_source
+from networks.messages import Remedy
 from networks.notes import Note
 from networks.progress import Progress, quiet
 from networks.validation import changed, validated
@@ -54,7 +55,7 @@ class OpenedSource:
         return replace(self, notes={**self.notes, role: notes}), places
 
     def texts(self, *kinds: str) -> list[str]:
-        return [note.text for notes in self.notes.values() for note in notes if note.kind in kinds]
+        return [note.message for notes in self.notes.values() for note in notes if note.kind in kinds]
 
     def noted(self, result: Result) -> Result:
         """With what was left out or assumed in reading the sensors' files."""
@@ -79,7 +80,8 @@ def opened(source: str | None, given: Given, progress: Progress) -> OpenedSource
         return replace(loaded, dataset=dataset, origin=changed(origin, assembled=True))
     if "run" in given:
         raise InputError(
-            "--run names a run in a saved study. Give a .sensorplan file as the source."
+            "Only a saved study has runs to name. Give a .sensorplan file as the source.",
+            Remedy("run", False),
         )
     progress("Reading the data", None)
     return OpenedSource.of(open_origin(origin, progress), origin)
@@ -89,7 +91,9 @@ def apply_options(loaded: OpenedSource, given: Given) -> OpenedSource:
     """With these options on top of its own settings. Marks are added to those that it has."""
     side = given.get("drive_on", loaded.side)
     if side not in ("right", "left"):
-        raise InputError(f"--drive-on cannot be '{side}'. Give right or left.")
+        raise InputError(
+            f"The driving side cannot be '{side}'. Give right or left.", Remedy("drive_on")
+        )
     plan = plan_with_options(loaded.plan, given)
     loaded = replace(loaded, plan=plan, side=side)
     marks: dict[str, Any] = {}
@@ -98,7 +102,7 @@ def apply_options(loaded: OpenedSource, given: Given) -> OpenedSource:
         loaded = replace(loaded, notes={**loaded.notes, "costs": notes})
     for mark in MARKS:
         by_id, by_file = MARK_OPTIONS[mark]
-        named = places_named(given.get(by_id, ()), plan, loaded.dataset, f"--{by_id}")
+        named = places_named(given.get(by_id, ()), plan, loaded.dataset, f"A {mark} site")
         places = [*getattr(plan.rules, mark), *named]
         if by_file in given:
             loaded, read = loaded.places(given[by_file], mark)
@@ -126,14 +130,14 @@ def layout_given(
     if loaded.saved and loaded.run:
         return loaded, _saved_sensors(loaded.saved, loaded.run)
     if not loaded.plan.rules.fixed and not loaded.plan.rules.existing:
-        raise InputError("Give the layout with --layout FILE, or today's sensors with --existing.")
+        raise InputError("Give a layout, or today's sensors.", Remedy("layout"), Remedy("existing"))
     return loaded, loaded.plan.rules.fixed
 
 
 def _saved_sensors(whole: WholeStudy, run: Run) -> tuple[Place, ...]:
     result = point_result(whole.results[run.id], run.picked)
     if not result.has_layout:
-        raise InputError(f"{run.name} found no layout. Name another run with --run.")
+        raise InputError(f"{run.name} found no layout. Name another run.", Remedy("run"))
     return result.sensors
 
 
@@ -159,7 +163,11 @@ def open_origin(origin: Origin, progress: Progress = quiet) -> Dataset:
     """For the command and the API, whose user may name any path. The page's never can."""
     given = [each for each in (origin.source, origin.place, origin.bbox) if each is not None]
     if len(given) != 1:
-        raise InputError("Give one source: a bundled name, a file or a folder, --place or --bbox.")
+        raise InputError(
+            "Give one source: a bundled name, a file or a folder, a place or a box.",
+            Remedy("place"),
+            Remedy("bbox"),
+        )
     if origin.source is None:
         return with_files(download(origin, progress), origin, progress)
     demand, routes, zones = _paths(origin)

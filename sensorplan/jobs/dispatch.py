@@ -121,7 +121,7 @@ def _analyse(job: Job, task: tasks.AnalysisTask, tracker: Tracker) -> Analysis:
         return layout_analyses.recovery(case, result, file)
     traffic = build_traffic(dataset, plan.routing, cache_key=run.data, progress=tracker.progress)
     return layout_analyses.estimate(
-        traffic, file, "links" if plan.model == "link-flows" else "matrix"
+        traffic, file, "links" if case.model.readings_give == "link flows" else "matrix"
     )
 
 

@@ -16,6 +16,7 @@ from sensorplan.study.disk import StorageError, check_writable
 from sensorplan.study.results import Result
 from sensorplan.study.study import Notice, Run, Study
 from sensorplan.study.workspace import Workspace
+from networks.messages import Message
 
 Edit = Callable[[Study], Study]
 
@@ -136,7 +137,7 @@ def fail(job: Job, study_id: str, cause: str) -> Study:
             (_rescuing_sweep, "The runs that had ended were kept."),
         ):
             if rescue := rescuing(job):
-                return rescue(study).locally(notice=Notice(text=f"{cause} {kept}"))
+                return rescue(study).locally(notice=Notice(text=Message(cause).before(f" {kept}")))
         return study.locally(notice=Notice(text=cause))
 
     study = _conclude(job, study_id, edit)

@@ -85,22 +85,6 @@ MEANINGS = {
     "even": "An evenly spaced figure is that of as many detectors, at equal distances.",
 }
 
-_SERVED = {
-    "screen-line": "routes seen",
-    "od-cover": "O/D pairs seen",
-    "flow-capture": "traffic seen",
-    "link-flows": "link flows known",
-    "od-estimation": "O/D pairs counted",
-    "route-flows": "routes identified",
-    "route-flows-mixed": "route flows known",
-    "freeway": "perfect accuracy",
-    "reader-cover": "O/D pairs timed",
-    "reader-readings": "O/D pairs timed",
-    "reader-distance": "vehicle-distance timed",
-    "reader-nodes": "flow timed",
-    "reader-subroutes": "stretches timed",
-}
-
 
 def title_of(name: str) -> str:
     words = _TITLES.get(name) or " ".join(_WORDS.get(word, word) for word in name.split("_"))
@@ -113,8 +97,3 @@ def is_share(name: str) -> bool:
 
 def is_relative_error(name: str) -> bool:
     return name.partition("_")[0] in ("cre", "eui")
-
-
-def served_words(model: str) -> str:
-    """What a model's `served` is a share of, as in '80% of routes seen'."""
-    return _SERVED.get(model, "the aim met")

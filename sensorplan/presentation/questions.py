@@ -6,16 +6,8 @@ from networks.dataset import Dataset
 from networks.errors import InputError
 from sensorplan.study.plan import Plan
 from solvers.catalogue import MODELS
-from solvers.readers.models import QUESTIONS as READER_QUESTIONS
-
-GROUPS = {
-    "coverage": "See traffic",
-    "estimation": "Estimate O/D demand",
-    "identification": "Tell routes apart",
-    "freeway": "Travel times",
-    "readers": "Travel times",
-}
-EMISSIONS = "emissions"
+from solvers.core.model import Model
+from solvers.core.model import Preset
 
 
 @dataclass(frozen=True)
@@ -24,37 +16,47 @@ class Question:
 
     key: str
     text: str
-    group: str
-    variants: dict[str, str]
+    purpose: str
+    variants: dict[str, str]  # each model's aim
+    preset: Preset | None = None
 
 
 def questions_for(dataset: Dataset) -> list[Question]:
-    grouped = {name: (text, variants) for text, variants in READER_QUESTIONS for name in variants}
     questions: dict[str, Question] = {}
     for model in MODELS.values():
         if (dataset.corridor if model.needs == "corridor" else dataset.network) is not None:
-            text, variants = grouped.get(model.name, (model.question, {model.name: ""}))
-            questions[text] = Question(next(iter(variants)), text, GROUPS[model.family], variants)
-            if model.name == "screen-line":
-                text = "Measure every vehicle's emissions"
-                questions[text] = Question(EMISSIONS, text, GROUPS[model.family], {})
+            text, variants = _shared_question(model)
+            questions[text] = Question(next(iter(variants)), text, model.purpose, variants)
+            for each in model.presets:
+                questions[each.question] = Question(each.key, each.question, model.purpose, {}, each)
     return list(questions.values())
 
 
+def _shared_question(model: Model) -> tuple[str, dict[str, str]]:
+    if model.variant is None:
+        return model.question, {model.name: ""}
+    text = model.variant[0]
+    ranked = sorted(MODELS.values(), key=lambda each: each.variant_rank)
+    return text, {m.name: m.variant[1] for m in ranked if m.variant and m.variant[0] == text}
+
+
 def question_of(dataset: Dataset, plan: Plan) -> Question:
-    monitors = {kind.name for kind in plan.rules.types if kind.can("emissions")}
-    emissions = plan.model == "screen-line" and bool(monitors.intersection(plan.rules.buy))
+    bought = [kind for kind in plan.rules.types if kind.name in plan.rules.buy]
+    presets = MODELS[plan.model].presets
+    preset = next((p for p in presets if any(kind.can(p.ability) for kind in bought)), None)
     return next(
         question
         for question in questions_for(dataset)
-        if (question.key == EMISSIONS if emissions else plan.model in question.variants)
+        if (question.preset == preset if preset else plan.model in question.variants)
     )
 
 
 def question_named(key: str) -> tuple[str, tuple[str, ...]]:
     """Its model, and the types that it buys."""
-    if key == EMISSIONS:
-        return "screen-line", ("monitor",)
+    for model in MODELS.values():
+        for preset in model.presets:
+            if preset.key == key:
+                return model.name, preset.buy
     if key not in MODELS:
         raise InputError("Choose a question from the list.")
     return key, ()

@@ -40,7 +40,7 @@ def proof(result: Result) -> str:
     if result.status == "scored":
         return "scored as given"
     if is_proven_point(result):
-        return "proven best for this number" if _by_count(result) else "proven best at this cost"
+        return "proven best for this number" if model_named(result.model).front_by_count else "proven best at this cost"
     if result.status == "optimal":
         return "proven best"
     if result.gap is None:
@@ -61,12 +61,7 @@ def rivals(result: Result) -> str:
     """What a proof rules out, as in 'no other layout does better'."""
     if not is_proven_point(result):
         return "other layout"
-    return "layout of as many sensors" if _by_count(result) else "layout of this cost or less"
-
-
-def _by_count(result: Result) -> bool:
-    """A freeway's curve is solved for each number of detectors, whatever their sites cost."""
-    return model_named(result.model).family == "freeway"
+    return "layout of as many sensors" if model_named(result.model).front_by_count else "layout of this cost or less"
 
 
 def metric_title(name: str) -> str:

@@ -70,13 +70,13 @@ class Case:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        noted = tuple(note.text for note in self.notes if note.kind in ("left-out", "warning"))
+        noted = tuple(note.message for note in self.notes if note.kind in ("left-out", "warning"))
         one_way = any(not place.both_directions for place in self.plan.rules.existing)
         widened = one_way and self.plan.params.get("both_directions")
         return (*noted, _EXISTING_BOTH_WAYS) if widened else noted
 
     def assumptions(self, bought: Iterable[SensorType]) -> tuple[str, ...]:
-        about_data = (note.text for note in self.notes if note.kind == "assumed")
+        about_data = (note.message for note in self.notes if note.kind == "assumed")
         return (*about_data, *(price.text for price in assumed_prices(bought)))
 
     def assumed(self, result: Result) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from networks.dataset import Dataset, Traffic
 from networks.errors import InputError, counted, listed
+from networks.messages import Remedy
 from networks.traffic.pipeline import build_traffic
 from sensorplan.runs.case import Case, priced
 from sensorplan.runs.recorder import Recorder
@@ -62,7 +63,8 @@ def evaluate_layout(
         can = listed(ABILITY_WORDS[ability] for ability in sorted(abilities)) or "do nothing"
         raise InputError(
             f"These sensors can {can}, which answers no question on {dataset.name}. "
-            "Check their types (--type)."
+            "Check their types.",
+            Remedy("type"),
         )
     return _result(scores, places, tracker)
 

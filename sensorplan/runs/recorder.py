@@ -54,7 +54,7 @@ class Recorder:
         return Result.model_validate(fields | extra)
 
     def refusal(self, error: Infeasible | NoLayout, **extra: Any) -> Result:
-        fields: dict[str, Any] = {"status": "unknown", "message": str(error)}
+        fields: dict[str, Any] = {"status": "unknown", "message": error.message}
         if isinstance(error, Infeasible):
             fields |= {
                 "status": "infeasible",
@@ -63,7 +63,7 @@ class Recorder:
                 "least_budget": plain(error.least_budget),
                 "least_sensors": plain(error.least_sensors),
             }
-        return Result.model_validate({**self._common, **fields, "warnings": [str(error)], **extra})
+        return Result.model_validate({**self._common, **fields, "warnings": [error.message], **extra})
 
     def _point(self, point: Point) -> FrontPoint:
         assert point.score is not None

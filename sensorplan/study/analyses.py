@@ -6,14 +6,15 @@ from pydantic import Field
 
 from sensorplan.study.results import Record
 from sensorplan.study.sheets import Sheet
+from sensorplan.study.stored_messages import Text, WithMessages
 
 AnalysisKind = Literal[
     "failures", "phases", "sensitivity", "estimate", "equations", "recovery", "comparison"
 ]
 
 
-class Analysis(Record):
+class Analysis(Record, WithMessages):
     kind: AnalysisKind
-    summary: tuple[str, ...]
+    summary: tuple[Text, ...]
     sheet: Sheet
     details: dict[str, Any] = Field(default_factory=dict)

@@ -16,7 +16,7 @@ class Plan(BaseModel):
     rules: Rules = Rules()
     routing: RouteOptions = RouteOptions()
     solver: str = "auto"
-    time_limit: float = Field(30, gt=0, le=86_400)
+    time_limit: float = Field(30, title="Time limit", gt=0, le=86_400)
     seed: int = Field(0, ge=0, lt=2**31)
     front: bool = False
 

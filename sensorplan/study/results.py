@@ -10,6 +10,7 @@ from networks.errors import InputError
 from networks.validation import Many
 from solvers.core.rules import Place
 from solvers.core.sensors import SensorStatus
+from sensorplan.study.stored_messages import Text, WithMessages
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "scored"]
 
@@ -86,12 +87,12 @@ class AssumedPrice(Record):
     text: str
 
 
-class Result(ScoredLayout):
+class Result(ScoredLayout, WithMessages):
     model: str
     solver: str
     status: Status
     seconds: float = 0.0
-    message: str = ""  # why there is no layout
+    message: Text = ""  # why there is no layout
     partial_helps: bool = False
     least_budget: float | None = None
     least_sensors: int | None = None
@@ -105,8 +106,8 @@ class Result(ScoredLayout):
     verdicts: Many[Verdict] = ()
     picked: int | None = None  # the point of the trade-off that this layout is
     details: dict[str, Any] = {}
-    warnings: Many[str] = ()
-    assumptions: Many[str] = ()
+    warnings: Many[Text] = ()
+    assumptions: Many[Text] = ()
     assumed_prices: Many[AssumedPrice] = ()
 
     @property

@@ -12,6 +12,8 @@ from networks.validation import Many
 from sensorplan.study.disk import new_id
 from sensorplan.study.plan import Origin, Plan, Side
 from solvers.core.rules import Place
+from sensorplan.study.stored_messages import Text, WithMessages
+from networks.notes import StoredNote
 
 FORMAT_VERSION = 1
 
@@ -51,12 +53,12 @@ class Marks(Part):
     existing: Many[Place]
 
 
-class Notice(Part):
+class Notice(Part, WithMessages):
     """What happened while nobody was asking, such as a run that was killed."""
 
     id: Key = Field(default_factory=new_id)
     level: Literal["info", "error"] = "error"
-    text: str
+    text: Text
 
 
 class Local(Part):
@@ -80,7 +82,7 @@ class Study(Part):
     data: Key
     origin: Origin = Origin()
     plan: Plan = Plan()
-    notes: dict[str, Many[Note]] = {}  # on the files that gave rules, by what they gave
+    notes: dict[str, Many[StoredNote]] = {}  # on the files that gave rules, by what they gave
     runs: Many[Run] = ()
     shown: Key | None = None
     side: Side = "right"  # on which traffic drives

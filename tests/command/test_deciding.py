@@ -29,7 +29,7 @@ def test_phases():
     assert "unfunded" in run(f"phases {LAYOUT} --budgets 800").out
     assert "not a number" in refusal(f"phases {LAYOUT} --budgets much")
     assert "is read as $10,000; $15,000" in run(f"phases {LAYOUT} --budgets 10,000,15,000").err
-    assert "parts the years" in refusal(f"phases {LAYOUT} --budgets 12,500")
+    assert "is read as $12,500" in run(f"phases {LAYOUT} --budgets 12,500").err
     assert ".csv or .xlsx" in refusal(f"phases {LAYOUT} --budgets 800 -o phases.html")
 
 

@@ -174,7 +174,7 @@ def test_each_command_has_help(name):
 
 def test_help_imports_nothing_heavy():
     code = (
-        "import atexit, sys, sensorplan; from dashboard.command import main;"
+        "import atexit, sys, sensorplan; from sensorplan_cli import main;"
         "atexit.register(lambda: print(*sys.modules)); main(['--help'])"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

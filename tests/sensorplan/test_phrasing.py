@@ -1,6 +1,6 @@
 import pytest
 
-from sensorplan.presentation.phrasing import for_page
+from sensorplan.presentation.remedies import with_controls
 
 
 @pytest.mark.parametrize(
@@ -19,4 +19,4 @@ from sensorplan.presentation.phrasing import for_page
     ],
 )
 def test_a_message_names_the_controls_of_the_page(message, shown):
-    assert for_page(message) == shown
+    assert with_controls(message) == shown

@@ -8,14 +8,16 @@ import numpy as np
 
 from networks.arrays import FloatArray
 from networks.dataset import ReadOptions
-from networks.errors import InputError, listed
+from networks.errors import InputError
 from networks.formats.cells import BLANKS, parse_number, quoted
 from networks.formats.compression import read_start, read_unpacked
 from networks.formats.freeway.headers import SI
 from networks.formats.freeway.rows import Measurements
 from networks.formats.grids import decode, grids_of
+from networks.messages import Remedy
 from networks.notes import Note
 
+MATRIX_OPTIONS = ("step_length", "length_unit", "step_seconds", "speed_unit")
 NGSIM_WIDTHS = (18, 24)  # on freeways, and on streets
 _COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|sep=)")  # a spreadsheet's #DIV/0! is a cell
 
@@ -44,26 +46,21 @@ def read_bare(path: Path, options: ReadOptions, notes: list[Note]) -> Measuremen
     matrix = _matrix(path)
     if matrix.shape[1] in NGSIM_WIDTHS and (np.abs(matrix[:, 3] - 2e12) < 1.1e12).all():
         return _ngsim(path.name, matrix[~np.isnan(matrix[:, 5])], options, notes)
-    needed = {
-        "--step-length": options.step_length,
-        "--length-unit": options.length_unit,
-        "--step-seconds": options.step_seconds,
-        "--speed-unit": options.speed_unit,
-    }
     if not (
         options.step_length and options.length_unit and options.step_seconds and options.speed_unit
     ):
-        missing = listed(option for option, value in needed.items() if value is None)
+        missing = [Remedy(name) for name in MATRIX_OPTIONS if getattr(options, name) is None]
         raise InputError(
             f"{path.name} has no header, so it is read as a matrix of speeds, {len(matrix):,} by "
-            f"{matrix.shape[1]:,}, that states neither its steps nor its units. Give {missing}. "
-            "If it is a table, add a first row that names its columns."
+            f"{matrix.shape[1]:,}, that states neither its steps nor its units. Give them. "
+            "If it is a table, add a first row that names its columns.",
+            *missing,
         )
     if options.matrix_rows == "periods":
         matrix = matrix.T
     elif options.matrix_rows is None:
-        text = "The matrix's rows are read as places. If they are not, give --matrix-rows periods."
-        notes.append(Note("assumed", text))
+        text = "The matrix's rows are read as places. If they are periods, say so."
+        notes.append(Note("assumed", text, remedies=(Remedy("matrix_rows", "periods"),)))
     unit = SI["length"][options.length_unit]
     places, periods = np.indices(matrix.shape, dtype=np.float64).reshape(2, -1)
     return Measurements(

@@ -18,6 +18,7 @@ from networks.formats.freeway.headers import COLUMNS, POSITION, SPEED, TIME, VEH
 from networks.formats.freeway.rows import Measurements
 from networks.formats.grids import grids_of
 from networks.formats.tables import Table, read_table
+from networks.messages import Remedy
 from networks.notes import Note
 from networks.progress import Progress
 
@@ -63,7 +64,7 @@ def _missing_columns(table: Table) -> InputError:
 def _trajectories(table: Table, options: ReadOptions, notes: list[Note]) -> Measurements:
     if table.has("local_y") and len(sites := sorted(set(table.texts("location")))) > 1:
         if options.layer not in sites:
-            raise InputError(f"{table.name} covers {listed(sites)}. Choose one with --layer.")
+            raise InputError(f"{table.name} covers {listed(sites)}. Choose one.", Remedy("layer"))
         table = table.take(np.array(table.texts("location")) == options.layer)
     ids = table.ids(VEHICLE if table.has(VEHICLE) else "id")
     if table.has("total_frames"):  # NGSIM numbers its vehicles anew every 15 minutes
@@ -147,8 +148,8 @@ def _one_direction(
         kept = [label for label in labels if _WAYS.get(label.lower(), "") == options.direction]
     if not kept:
         raise InputError(
-            f"{table.name} holds the directions {listed(labels)}, and a corridor has one. "
-            "Name it with --layer."
+            f"{table.name} holds the directions {listed(labels)}, and a corridor has one. Name it.",
+            Remedy("layer"),
         )
     notes.append(Note("left-out", f"Only direction {listed(kept)} of {table.name} is read."))
     return table.take(np.isin(written, kept)), _WAYS.get(kept[0].lower())

@@ -18,6 +18,7 @@ from networks.formats.freeway.rows import Measurements, joined
 from networks.formats.freeway.speeds import corridor_of_speeds
 from networks.formats.freeway.trajectories import corridor_of_tracks
 from networks.formats.grids import grids_of
+from networks.formats.registry import SourceFiles
 from networks.formats.tables import HEADER_ROWS
 from networks.notes import Note
 from networks.progress import Progress, quiet
@@ -90,3 +91,7 @@ def _is_header(row: list[str]) -> bool:
     placed = POSITION in has or {"longitude", "latitude"} <= has
     moving = VEHICLE in has or ("id" in keys and SPEED not in has)
     return (moving and placed) or {POSITION, SPEED} <= has
+
+
+def read_source(files: SourceFiles, options: ReadOptions, progress: Progress) -> Dataset:
+    return read_freeway(files.main, options, progress)

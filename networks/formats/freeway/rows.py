@@ -11,11 +11,11 @@ from networks.corridor.corridor import DAY_S
 from networks.dataset import ReadOptions
 from networks.errors import InputError
 from networks.formats.freeway.clock import day_named
+from networks.messages import Remedy
 from networks.notes import Note
 
 LONGEST_M = 3_000_000.0
 FASTEST = 70.0  # m/s: a usual speed above this has the wrong unit
-PART_REMEDY = "--from-position and --to-position"
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,15 +77,17 @@ def wanted_part(rows: Measurements, options: ReadOptions, sign: int) -> tuple[fl
     return min(start, end), max(start, end)
 
 
-def check_scale(name: str, length_m: float, usual_speed: float, units: str) -> None:
+def check_scale(name: str, length_m: float, usual_speed: float, *unit_options: str) -> None:
     if not 1 <= length_m <= LONGEST_M:
         raise InputError(
             f"The road in {name} comes out {length_m:,.6g} m long. "
-            "Check its positions, and their unit (--length-unit)."
+            "Check its positions, and their unit.",
+            Remedy("length_unit"),
         )
     if not 0.1 <= usual_speed <= FASTEST:
         raise InputError(
-            f"Traffic in {name} comes out at {usual_speed * 3.6:,.4g} km/h. Check the {units}."
+            f"Traffic in {name} comes out at {usual_speed * 3.6:,.4g} km/h. Check the units.",
+            *map(Remedy, unit_options),
         )
 
 

@@ -3,20 +3,20 @@
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray
-from networks.corridor.corridor import Corridor, SpeedField
+from networks.corridor.corridor import PART_OF_THE_ROAD, Corridor, SpeedField
 from networks.corridor.gaps import MOST_BOXES, bridged, filled
 from networks.dataset import ReadOptions
 from networks.errors import InputError, counted, listed
 from networks.formats.freeway.road_line import anchors_of
 from networks.formats.freeway.rows import (
     FASTEST,
-    PART_REMEDY,
     Measurements,
     check_scale,
     origin_note,
     wanted_part,
 )
 from networks.limits import check_limit
+from networks.messages import Remedy
 from networks.notes import Note
 
 CRAWL = 1.0  # m/s: what a standstill counts as, so that travel times stay finite
@@ -33,7 +33,8 @@ def corridor_of_speeds(rows: Measurements, options: ReadOptions, notes: list[Not
     if len(places) < 2:
         raise InputError(
             f"{rows.name} has speeds at {counted(len(places), 'place')}, and a corridor needs two "
-            f"or more. Check its positions{'' if inside.all() else ', and ' + PART_REMEDY}."
+            f"or more. Check its positions{'' if inside.all() else ', and the part that you keep'}.",
+            *(() if inside.all() else PART_OF_THE_ROAD),
         )
     times, period, period_s = _periods(rows, place)
     remedy = "Give fewer days, or average the speeds over longer periods."
@@ -49,7 +50,7 @@ def corridor_of_speeds(rows: Measurements, options: ReadOptions, notes: list[Not
     if dead.sum() > len(places) - 2:
         raise InputError(f"{rows.name} has speeds above zero at under two places. Check the file.")
     speed[dead] = np.nan
-    check_scale(rows.name, length, float(np.median(speed[speed > 0])), "unit (--speed-unit)")
+    check_scale(rows.name, length, float(np.median(speed[speed > 0])), "speed_unit")
     positions = (places - origin).clip(0, length)
     kept = ~dead | gridded
     if not kept.all():
@@ -76,8 +77,14 @@ def _sign(rows: Measurements, options: ReadOptions, notes: list[Note]) -> int:
         other = "falling" if direction == "rising" else "rising"
         why = ", as the file's compass direction implies" if rows.direction else ""
         text = f"Traffic is taken to run towards {direction} positions{why}."
-        text += f" If it does not, give --direction {other}."
-        notes.append(Note("read" if rows.direction else "assumed", text))
+        text += " If it does not, give its direction."
+        notes.append(
+            Note(
+                "read" if rows.direction else "assumed",
+                text,
+                remedies=(Remedy("direction", other),),
+            )
+        )
     return 1 if direction == "rising" else -1
 
 
@@ -115,7 +122,7 @@ def _boxes(
     assert rows.speed is not None
     measured = rows.speed[rows.speed > 0]
     if len(measured) and np.median(measured) > FASTEST:
-        check_scale(rows.name, 1, float(np.median(measured)), "unit (--speed-unit)")
+        check_scale(rows.name, 1, float(np.median(measured)), "speed_unit")
     valid = (rows.speed >= 0) & (rows.speed <= 1.5 * FASTEST)
     if wrong := int((~valid & ~np.isnan(rows.speed)).sum()):
         text = f"Read as gaps: {counted(wrong, 'speed')} below zero or beyond belief."

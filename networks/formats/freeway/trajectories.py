@@ -6,17 +6,17 @@ from itertools import pairwise
 import numpy as np
 
 from networks.arrays import FloatArray, IntArray, starts_of
-from networks.corridor.corridor import Corridor, Trajectories
+from networks.corridor.corridor import PART_OF_THE_ROAD, Corridor, Trajectories
 from networks.dataset import ReadOptions
 from networks.errors import InputError, counted
 from networks.formats.freeway.road_line import anchors_of, matched
 from networks.formats.freeway.rows import (
-    PART_REMEDY,
     Measurements,
     check_scale,
     origin_note,
     wanted_part,
 )
+from networks.messages import Remedy
 from networks.notes import Note
 
 TURN_M = 100.0  # going back further than this is another trip; less is noise
@@ -46,7 +46,7 @@ def corridor_of_tracks(rows: Measurements, options: ReadOptions, notes: list[Not
     trips = _trips(rows, sign * positions, vehicle, notes)
     start, end = _extent(rows, trips, wanted_part(rows, options, sign), notes)
     usual = np.median([(at[-1] - at[0]) / (clock[-1] - clock[0]) for clock, at in trips])
-    check_scale(rows.name, end - start, float(usual), "units (--length-unit, --time-unit)")
+    check_scale(rows.name, end - start, float(usual), "length_unit", "time_unit")
     if anchors is not None:
         anchors = np.column_stack([sign * anchors[:, 0] - start, anchors[:, 1:]])[::sign]
         anchors = _cut(anchors, end - start)
@@ -85,7 +85,8 @@ def _trips(
     if not trips:
         raise InputError(
             f"No vehicle spans the corridor: none in {rows.name} moves along the road. Each needs "
-            "two or more rows under one id. Check the ids, and --direction if you gave it."
+            "two or more rows under one id. Check the ids, and any direction that you gave.",
+            Remedy("direction"),
         )
     if unused:
         text = f"Left out: {counted(unused, 'vehicle')} seen once, parked or going the other way."
@@ -136,15 +137,16 @@ def _extent(
         raise InputError(
             f"No vehicle spans the corridor in {rows.name}, so there is no true travel time to "
             f"compare with. The longest trip is between {ends[0]:.7g} and {ends[1]:.7g}. "
-            f"Keep a part of the road with {PART_REMEDY}."
+            "Keep only a part of the road.",
+            *PART_OF_THE_ROAD,
         )
     text = f"{counted(len(trips), 'trip')}, {spanning:,} of them along the whole corridor."
     if spanning < len(trips):
         text += " The others join or leave midway, and count only in the detectors' speeds."
     notes.append(Note("read", text))
     if end - start < 0.9 * (min(lasts.max(), wanted[1]) - max(firsts.min(), wanted[0])):
-        text = f"The road's ends are left out, as few vehicles cover them. {PART_REMEDY} set them."
-        notes.append(Note("left-out", text))
+        text = "The road's ends are left out, as few vehicles cover them. You can set your own."
+        notes.append(Note("left-out", text, remedies=PART_OF_THE_ROAD))
     return start, end
 
 

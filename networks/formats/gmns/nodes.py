@@ -11,6 +11,7 @@ from networks.errors import counted
 from networks.formats.cells import BLANKS, natural_order
 from networks.formats.demand_zones import default_centroids
 from networks.formats.tables import Table, read_table
+from networks.messages import Remedy
 from networks.network import Zones
 from networks.notes import Note
 from networks.traffic.assumed_zones import weightless_notes
@@ -57,9 +58,9 @@ def read_nodes(path: Path, zone_file: Path | None) -> GmnsNodes:
         if centroid.any():
             text = (
                 f"The {counted(len(zones), 'zone node')} are taken as centroids, which no route "
-                "passes through. If they are junctions, give --centroids no."
+                "passes through. If they are junctions, say so."
             )
-            notes.append(Note("assumed", text))
+            notes.append(Note("assumed", text, remedies=(Remedy("centroids", "no"),)))
     if zone_file is not None and len(zones):
         zones = replace(zones, weight=_weights(zone_file, zones))
         notes += weightless_notes(zones, zone_file.name)

@@ -7,10 +7,12 @@ from pathlib import Path
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import counted
 from networks.formats import coordinates
+from networks.formats.file_names import gmns_kind, stem_of
 from networks.formats.gmns.links import LINK_ENDS, directed_links, read_link_table
 from networks.formats.gmns.nodes import GmnsNodes, read_nodes
 from networks.formats.gmns.shapes import with_shapes
 from networks.formats.gmns.times import speed_unit_named, with_times
+from networks.formats.registry import SourceFiles
 from networks.formats.tables import Table, read_table
 from networks.notes import Note
 from networks.progress import Progress, quiet
@@ -73,3 +75,10 @@ def _unit_in_title(table: Table, column: str) -> str:
     if not table.has(column):
         return ""
     return table.unit(column) or re.split(r"[_ ]", table.title(column))[-1]
+
+
+def read_source(files: SourceFiles, options: ReadOptions, progress: Progress) -> Dataset:
+    path = files.main[0]
+    tables = GmnsFiles(path, *map(files.parts.get, ("node", "geometry", "config", "zone")))
+    name = files.name or ("GMNS network" if gmns_kind(path) else stem_of(path))
+    return read_gmns(tables, options, name, progress)

@@ -10,6 +10,7 @@ from networks.formats import coordinates
 from networks.formats.cells import name_key
 from networks.formats.gmns.links import GmnsLinks
 from networks.geometry import line_lengths, link_lines
+from networks.messages import Remedy
 from networks.network import Network
 from networks.notes import Note
 
@@ -39,8 +40,8 @@ def with_times(
         if speed_unit is None:
             speed_unit = "mph" if length_unit in ("mi", "ft") else "km/h"
             if links.table.filled("free_speed"):
-                text = f"Speeds are taken to be in {speed_unit}. If not, give --speed-unit."
-                notes.append(Note("assumed", text))
+                text = f"Speeds are taken to be in {speed_unit}. If not, give their unit."
+                notes.append(Note("assumed", text, remedies=(Remedy("speed_unit"),)))
         speeds = links.numbers("free_speed") * METRES_A_MINUTE[speed_unit]
         lengths = _lengths_m(network, links, length_unit, speed_unit)
         no_speed = ~(speeds > 1e-6)

@@ -13,6 +13,7 @@ from networks.formats.osm.files import ways_of_reply
 from networks.formats.osm.links import dataset_of_ways
 from networks.formats.osm.service import NOMINATIM, OVERPASS, ask
 from networks.formats.osm.ways import Way, highway_values
+from networks.messages import Remedy
 from networks.notes import Note
 from networks.progress import Progress, quiet
 
@@ -89,7 +90,8 @@ def _place_of(reply: Any, name: str) -> tuple[str, Any]:
     if reply:
         raise InputError(
             f"OpenStreetMap has no boundary for {quoted(name)}. Name the town or district around "
-            "it, or download the map's view (--bbox)."
+            "it, or download a box of the map.",
+            Remedy("bbox"),
         )
     raise InputError(
         f"OpenStreetMap knows no place called {quoted(name)}. Check the spelling, or add the "

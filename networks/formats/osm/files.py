@@ -12,6 +12,7 @@ from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError
 from networks.formats.osm.links import dataset_of_ways
 from networks.formats.osm.ways import Point, Way, highway_values, open_to_cars
+from networks.formats.registry import SourceFiles
 from networks.progress import Progress, quiet
 
 _STAGE = "Reading OpenStreetMap"
@@ -138,3 +139,7 @@ def _partial(name: str, remark: object) -> InputError:
         f"{name} holds only part of the roads. Overpass said: {str(remark).strip()[:160]} "
         "Download a smaller area, or try again later."
     )
+
+
+def read_source(files: SourceFiles, options: ReadOptions, progress: Progress) -> Dataset:
+    return read_osm(files.main[0], options, progress)

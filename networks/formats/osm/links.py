@@ -47,7 +47,7 @@ def dataset_of_ways(
             "Choose another area, or a smaller road class."
         )
     text = f"Drivable roads down to {options.smallest_road}, © OpenStreetMap contributors (ODbL)."
-    notes = [Note("read", text)]
+    notes = [Note("read", text, topic="credit:osm")]
     if cut := sum(None in way.points for way in ways):
         text = f"Cut short where the file lacks their nodes: {counted(cut, 'road')}."
         notes.append(Note("left-out", text))

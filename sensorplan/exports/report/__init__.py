@@ -57,7 +57,7 @@ def report_html(whole: WholeStudy, run: Run, export: Export) -> str:
         trips_assumed=bool(traffic and traffic.routes and traffic.routes.demand.assumed),
         maps=maps_of(export, symbols),
         symbols=symbols.values(),
-        credit=any("OpenStreetMap contributors" in note.text for note in export.dataset.notes),
+        credit=export.dataset.credits_openstreetmap,
         figures=wording.figures(result),
         glossary=wording.glossary(result),
         verdicts=tables.verdicts(result),

@@ -21,7 +21,7 @@ from sensorplan.presentation.figures.style import (
     blank_figure,
     ring,
 )
-from sensorplan.presentation.phrasing import solver_title
+from sensorplan.presentation.remedies import solver_title
 from sensorplan.study.results import FrontPoint, Result
 
 AXES = {"mse": "MSE (s²)", "aae": "Average error (s)", "cre": "Relative error", "eui": "EUI"}

@@ -1,4 +1,4 @@
-"""The charts of any result: its family's own, and those that every model shares."""
+"""The charts of any result: its model's own, and those that every model shares."""
 
 import importlib
 
@@ -24,12 +24,13 @@ MOST_RINGS = 4
 
 
 def charts_of(result: Result, criterion: str | None = None) -> list[Chart]:
-    """`criterion` is the measure of accuracy on show, for O/D estimation."""
+    """`criterion` is the one of the model's criteria that is on show."""
     if not result.has_layout:
         return []
-    family = model_named(result.model).family
-    draw = importlib.import_module(f"sensorplan.presentation.figures.{family}").charts
-    own: list[Chart] = draw(result, criterion) if family == "estimation" else draw(result)
+    model, own = model_named(result.model), list[Chart]()
+    if model.charts:
+        draw = importlib.import_module(f"{__package__}.{model.charts}").charts
+        own = draw(result, criterion) if model.criteria else draw(result)
     if result.front and not any(chart.clickable for chart in own):
         own.insert(0, trade_off(result))
     shared = [convergence(result)] if len(result.convergence) > 1 else []

@@ -26,11 +26,6 @@ CRITERIA = {
     "Error": "timed_error_share",
     "Junctions used": "nodes_used_share",
 }
-SHORT_TITLES = {  # where the objective's own name is longer than an axis
-    "reader-nodes": "Weighted criteria",
-    "reader-benefit": "Variation timed",
-    "reader-readings": "Readings and pairs",
-}
 
 
 def charts(result: Result) -> list[Chart]:
@@ -101,13 +96,8 @@ def _benefit(result: Result, points: Numbered) -> Chart:
 
 
 def _benefit_title(result: Result) -> str:
-    if result.model == "reader-pairs":
-        return "Pairs timed" if result.params.get("weights") == "equal" else "Trips of timed pairs"
-    if result.model in SHORT_TITLES:
-        return SHORT_TITLES[result.model]
-    if result.model == "reader-distance" and "vehicle_km_timed" in result.metrics:
-        return "Vehicle-km timed"
-    return model_named(result.model).objective
+    model = model_named(result.model)
+    return model.axis_title(result.params, result.metrics) if model.axis_title else model.objective
 
 
 def _timed(points: Numbered) -> Chart:

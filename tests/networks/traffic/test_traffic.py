@@ -74,7 +74,7 @@ def test_sioux_falls_matches_the_reference_routes_up_to_ties(shared):
 def test_sioux_falls_does_not_wait_for_numba():
     script = (
         "import sys; from networks.formats.sources import open_source;"
-        "from networks import traffic;"
+        "from networks.traffic import pipeline as traffic;"
         "traffic.build_traffic(open_source('sioux-falls')); print('numba' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
