@@ -8,6 +8,7 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, Int32Array, IntArray
 from networks.errors import counted, listed
+from networks.messages import Message, Remedy
 from solvers.algorithms.set_cover.instance import CoverInstance, pattern_of
 from solvers.core.problem import Problem
 from solvers.core.sensors import Ability, Layout
@@ -137,10 +138,11 @@ def blocking_rule(problem: Problem[Any], links: Any) -> str:
     return ", and ".join(reasons)
 
 
-def remedy_for(problem: Problem[Any], links: Any) -> str:
+def remedy_for(problem: Problem[Any], links: Any) -> Message:
     remedies = ["free a forbidden link"] if problem.forbidden[links].any() else []
     remedies += ["lower the redundancy"] if redundancy_of(problem) > 1 else []
-    return f"{', '.join(remedies)}, or cover the rest (--partial).".capitalize()
+    text = f"{', '.join(remedies)}, or cover the rest.".capitalize()
+    return Message(text, Remedy("partial", True))
 
 
 def _blocked(
@@ -160,8 +162,10 @@ def _blocked(
     names = ", ".join(item.label for item in items[:3])
     more = f" and {len(blocked) - 3:,} more" if len(blocked) > 3 else ""
     return Infeasible(
-        f"{counted(len(blocked), noun)} cannot be {seen}, because "
-        f"{blocking_rule(problem, links)}: {names}{more}. {remedy_for(problem, links)}",
+        remedy_for(problem, links).after(
+            f"{counted(len(blocked), noun)} cannot be {seen}, because "
+            f"{blocking_rule(problem, links)}: {names}{more}. "
+        ),
         blocked=Listing(
             f"{noun[0].upper()}{noun[1:]}s that cannot be {seen}",
             tuple(items),

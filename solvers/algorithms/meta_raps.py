@@ -10,6 +10,7 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray, take_lists
 from networks.errors import InputError
+from networks.messages import Remedy
 from solvers.core.control import SearchControl
 from solvers.core.problem import Parameters, Problem, setting
 from solvers.core.solution import NoLayout
@@ -166,7 +167,8 @@ def covering_matrix(
 def missed_limits() -> NoLayout:
     return NoLayout(
         "Meta-RaPS found no layout within the budget and the sensor limit, but there is one. "
-        "Choose the auto solver."
+        "Choose the automatic solver.",
+        Remedy("solver", "auto"),
     )
 
 

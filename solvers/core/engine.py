@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from networks.errors import InputError, counted, listed
+from networks.messages import Remedy
 from solvers.core.check import CheckedLayout, check
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.front import sweep_limit
@@ -40,8 +41,9 @@ def solve(
     _check_given(problem)
     if front and not (model.budgeted or model.own_front):
         raise InputError(
-            f"{model.name} finds one cheapest layout, so it has no trade-off curve. "
-            "Leave out --front, or choose a model with a budget."
+            "This model finds one cheapest layout, so it has no trade-off curve. "
+            "Choose a model with a budget, or do without the curve.",
+            Remedy("front", False),
         )
     if front and not model.own_front:
         solution = sweep_limit(model, method, problem, control, listener)

@@ -10,6 +10,7 @@ import numpy as np
 from networks.arrays import BoolArray, FloatArray
 from networks.dataset import Traffic
 from networks.errors import InputError, listed
+from networks.messages import Remedy
 from networks.validation import validated
 from solvers.core.model import Model, SensorRole
 from solvers.core.problem import Offer, Problem
@@ -170,12 +171,12 @@ def bought_types(model: Model, rules: Rules) -> tuple[SensorType, ...]:
             raise InputError(f"No sensor type can {ABILITY_WORDS[role.ability]}. Add one that can.")
         bought.append((picks or usual or able)[0])
     if chosen and any(chosen[0].can(role.ability) for role in model.roles):
-        raise InputError(f"{model.name} has no use for {chosen[0].name} too. Choose fewer types.")
+        raise InputError(f"This model has no use for {chosen[0].name} too. Choose fewer types.")
     if chosen:
         ability = model.roles[-1].ability
         able_names = listed(kind.name for kind in rules.types if kind.can(ability))
         raise InputError(
-            f"A {chosen[0].name} cannot {ABILITY_WORDS[ability]}, which {model.name} needs. "
+            f"A {chosen[0].name} cannot {ABILITY_WORDS[ability]}, which this model needs. "
             f"Choose from {able_names}."
         )
     return tuple(bought)
@@ -201,12 +202,12 @@ def prices(kind: SensorType, sites: Sites, rules: Rules) -> FloatArray:
 def _check_needs(model: Model, traffic: Traffic) -> None:
     if model.needs == "corridor" and traffic.corridor is None:
         raise InputError(
-            f"{model.name} needs a freeway's trajectories or speeds, and this is a road network. "
+            "This model needs a freeway's trajectories or speeds, and this is a road network. "
             "Open such a file, or demo-freeway."
         )
     if model.needs != "corridor" and traffic.network is None:
         raise InputError(
-            f"{model.name} needs a road network, and this is freeway data. "
+            "This model needs a road network, and this is freeway data. "
             "Open a network, or choose the freeway model."
         )
 
@@ -248,7 +249,8 @@ def _fixed(
             what = "connector" if sites.kind == "link" else "centroid"
             raise InputError(
                 f"A sensor is fixed on {place.label}, which is a zone's {what} and not a road. "
-                "Free it, or allow connectors (--allow-connectors)."
+                "Free it, or allow connectors.",
+                Remedy("allow_connectors", True),
             )
         if model.places_fixed and place.type is None and place.end is None:
             must_equip[site] = True

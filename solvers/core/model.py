@@ -75,6 +75,7 @@ class Model:
     warm_up: Callable[[], None] | None = None  # compiles its kernels ahead of the first run
 
     variant: tuple[str, str] | None = None  # the question that it shares with others, and its aim
+    variant_rank: int = 0  # the order of the aims within that question; the first is the usual one
     presets: tuple[Preset, ...] = ()
     options_folded: bool = False  # the page keeps its settings out of the way
     front_by_count: bool = False  # a point is best for its number of sensors, not for its cost

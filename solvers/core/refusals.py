@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 from networks.errors import counted
+from networks.messages import Message
 from solvers.core.check import meets
 from solvers.core.problem import Problem
 from solvers.core.sensors import bought_in, cost_of
@@ -20,7 +21,7 @@ def over_budget(problem: Problem[Any], cost: float) -> bool:
 
 
 def budget_refusal(
-    problem: Problem[Any], found: float, bound: float, remedy: str
+    problem: Problem[Any], found: float, bound: float, remedy: Message
 ) -> Infeasible | NoLayout:
     """`remedy` is the way out besides more money."""
     bound = found if bound >= found or meets(bound, found) else max(bound, 0.0)
@@ -32,7 +33,7 @@ def budget_refusal(
 
 
 def limit_refusal(
-    problem: Problem[Any], found: int, bound: float, remedy: str
+    problem: Problem[Any], found: int, bound: float, remedy: Message
 ) -> Infeasible | NoLayout:
     fixed, limit = bought_in(problem.given), int(problem.max_sensors)
     enough, least = fixed + found, fixed + math.ceil(min(max(bound, 0), found) - 1e-6)
@@ -42,15 +43,16 @@ def limit_refusal(
     return Infeasible(_too_low(subject, least, enough, remedy), least_sensors=enough)
 
 
-def _too_low(subject: str, least: float, enough: float, remedy: str) -> str:
+def _too_low(subject: str, least: float, enough: float, remedy: Message) -> Message:
     needs = f"The least that would do is {enough:,.10g}"
     if least < enough:
         needs = f"It takes at least {least:,.10g}, and {enough:,.10g} would do"
-    return f"{subject} is too low. {needs}. Raise it, or {remedy}."
+    return Message(f"{subject} is too low. {needs}. Raise it, or {remedy}.", *remedy.remedies)
 
 
-def _unsure(subject: str, enough: float, remedy: str) -> str:
-    return (
+def _unsure(subject: str, enough: float, remedy: Message) -> Message:
+    return Message(
         f"{subject} may be too low: the best full layout found takes {enough:,.10g}. "
-        f"Raise it to that, give the automatic solver more time, or {remedy}."
+        f"Raise it to that, give the automatic solver more time, or {remedy}.",
+        *remedy.remedies,
     )

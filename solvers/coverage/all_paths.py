@@ -124,9 +124,10 @@ class AllPaths:
         links = sorted({link for item in items for link in item.links})
         title = "O/D pairs with a path that cannot be cut"
         return Infeasible(
-            f"A path cannot be cut for {counted(len(blocked), 'O/D pair')}, such as "
-            f"{items[0].label}, because {blocking_rule(problem, links)}. "
-            f"{remedy_for(problem, links)}",
+            remedy_for(problem, links).after(
+                f"A path cannot be cut for {counted(len(blocked), 'O/D pair')}, such as "
+                f"{items[0].label}, because {blocking_rule(problem, links)}. "
+            ),
             blocked=Listing(title, tuple(items), len(blocked), tuple(links)),
         )
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import FloatArray, IntArray
+from networks.messages import Message, Remedy
 from solvers.algorithms.cover_rows import given_sight, layout_on, seen_from_new, start_sites
 from solvers.algorithms.set_cover import Method
 from solvers.algorithms.set_cover.max_coverage import MaxCoverage
@@ -16,9 +17,11 @@ from solvers.core.model import Solver
 from solvers.core.problem import Problem
 from solvers.core.solution import Solution
 
-NO_LIMIT = (
+NO_LIMIT = Message(
     "There is no budget and no sensor limit, so this layout sees all that can be seen. "
-    "Give a budget (--budget) or a number of sensors (--max-sensors) to get the most from less."
+    "Give a budget or a number of sensors to get the most from less.",
+    Remedy("budget"),
+    Remedy("max_sensors"),
 )
 
 

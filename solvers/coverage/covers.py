@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from networks.arrays import IntArray
+from networks.messages import Message, Remedy
 from solvers.algorithms.cover_rows import CoverRows, Unit, cover_rows, layout_on, start_sites
 from solvers.algorithms.set_cover import Cover, Method, TooFew, solve_capped
 from solvers.core.control import SearchControl, SearchListener
@@ -18,7 +19,7 @@ from solvers.coverage.all_paths import AllPaths, cut_all_paths
 from solvers.coverage.perturbation import perturbed_cover
 from solvers.coverage.ties import with_more_flow
 
-REMEDY = "see the most that it buys with flow-capture"
+REMEDY = Message("see the most vehicles that it buys", Remedy("model", "flow-capture"))
 TIES_SHARE = 0.05  # of the time, held back for choosing among equally cheap covers
 
 
@@ -101,7 +102,8 @@ def _missed_limit(problem: Problem[Any], rows: CoverRows, control: SearchControl
     _cheapest(problem, rows, control, SearchListener(), "auto")
     return NoLayout(
         "This solver found no layout within the budget and the sensor limit, but there is one. "
-        "Choose the auto solver."
+        "Choose the automatic solver.",
+        Remedy("solver", "auto"),
     )
 
 

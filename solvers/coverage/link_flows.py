@@ -6,6 +6,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, IntArray
 from networks.errors import counted, listed
+from networks.messages import Remedy
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Problem
 from solvers.core.refusals import budget_refusal, limit_refusal, over_budget
@@ -93,7 +94,8 @@ def _blocked(problem: Problem[Any]) -> Infeasible:
     return Infeasible(
         f"No flow can be inferred for {counted(listing.total, 'forbidden link')} ({names}), "
         "because traffic could go round a loop, or from zone to zone, on forbidden links alone. "
-        "Free a forbidden link, or cover the rest (--partial).",
+        "Free a forbidden link, or cover the rest.",
+        Remedy("partial", True),
         blocked=listing,
     )
 

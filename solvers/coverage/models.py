@@ -1,7 +1,9 @@
 """The catalogue entries of the coverage models."""
 
+from functools import partial
+
 from solvers.algorithms.set_cover import Method, warm_up
-from solvers.core.model import Model, SensorRole
+from solvers.core.model import Model, Preset, SensorRole
 from solvers.core.problem import Parameters
 from solvers.coverage import meta_raps
 from solvers.coverage.capture import capture_solver
@@ -12,15 +14,25 @@ from solvers.coverage.scores import score_flow_capture, score_od_cover, score_sc
 
 COUNTING = (SensorRole("count", "counter"),)
 METHODS: tuple[Method, ...] = ("auto", "exact", "search", "greedy")
+EMISSIONS = Preset(
+    key="emissions",
+    question="Measure every vehicle's emissions",
+    help="The cheapest roadside emission monitors that every vehicle must drive past.",
+    buy=("monitor",),
+    ability="emissions",
+)
 
-SCREEN_LINE = Model(
+_model = partial(
+    Model, purpose="See traffic", roles=COUNTING, options_folded=True, charts="coverage"
+)
+
+SCREEN_LINE = _model(
     name="screen-line",
     question="See every vehicle at least once",
     help="The cheapest sensors that no route gets past. Buy monitors to measure emissions.",
     source="Owais (2019); Owais, Moussa and Hussain (2019), section 3.3",
-    family="coverage",
+    served="routes seen",
     needs="routes",
-    roles=COUNTING,
     parameters=ScreenLineParameters,
     solvers={
         **{method: cover_solver("routes", method) for method in METHODS},
@@ -33,16 +45,16 @@ SCREEN_LINE = Model(
     minimises_cost=True,
     randomised=("search", "perturbation", "meta-raps"),
     warm_up=warm_up,
+    presets=(EMISSIONS,),
 )
 
-OD_COVER = Model(
+OD_COVER = _model(
     name="od-cover",
     question="See some traffic of every O/D pair",
     help="The cheapest sensors that count some of the trips between every two zones.",
     source="Owais, Moussa and Hussain (2019), rule 1",
-    family="coverage",
+    served="O/D pairs seen",
     needs="routes",
-    roles=COUNTING,
     parameters=CoverParameters,
     solvers={
         **{method: cover_solver("pairs", method) for method in METHODS},
@@ -56,14 +68,13 @@ OD_COVER = Model(
     warm_up=warm_up,
 )
 
-FLOW_CAPTURE = Model(
+FLOW_CAPTURE = _model(
     name="flow-capture",
     question="See the most vehicles within a budget",
     help="Give a budget or a number of sensors, and get the links that see the most traffic.",
     source="Owais, Moussa and Hussain (2019), rules 2 to 4",
-    family="coverage",
+    served="traffic seen",
     needs="routes",
-    roles=COUNTING,
     parameters=CaptureParameters,
     solvers={method: capture_solver(method) for method in METHODS},
     sense="max",
@@ -73,20 +84,20 @@ FLOW_CAPTURE = Model(
     randomised=("search",),
 )
 
-LINK_FLOWS = Model(
+LINK_FLOWS = _model(
     name="link-flows",
     question="Infer the flow on every link",
     help="The cheapest counters from which the flow on every other road follows.",
     source="Flow conservation",
-    family="coverage",
+    served="link flows known",
     needs="network",
-    roles=COUNTING,
     parameters=Parameters,
     solvers={"auto": spanning_forest, "exact": spanning_forest},
     sense="min",
     objective="Cost",
     score=score_link_flows,
     minimises_cost=True,
+    readings_give="link flows",
 )
 
 MODELS = (SCREEN_LINE, OD_COVER, FLOW_CAPTURE, LINK_FLOWS)

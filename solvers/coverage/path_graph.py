@@ -9,6 +9,7 @@ from scipy import sparse
 from networks.arrays import FloatArray, IntArray
 from networks.demand import Demand
 from networks.errors import InputError
+from networks.messages import Remedy
 from networks.network import Network
 
 
@@ -32,7 +33,8 @@ class PathGraph:
         if network.nodes_inferred or any(demand.zone_ids[z] not in zones.index for z in used):
             raise InputError(
                 "Cutting every path needs the road network and its zones, and routes alone do not "
-                "give them. Open the network with these routes, or leave out --all-paths."
+                "give them. Open the network with these routes, or cover only the listed routes.",
+                Remedy("all_paths", False),
             )
         arrival = np.where(network.centroid, nodes + np.arange(nodes), np.arange(nodes))
         self.size = 2 * nodes if network.centroid.any() else nodes

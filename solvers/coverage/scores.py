@@ -9,6 +9,7 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.errors import counted
+from networks.messages import Message
 from solvers.core.problem import Problem
 from solvers.core.sensors import Ability, Layout, cost_of
 from solvers.core.solution import LISTED_MOST, Item, Listing, Score
@@ -204,7 +205,7 @@ def _every_sensor(problem: Problem[Any], ability: Ability) -> Layout:
 
 def _set_aside(count: int, noun: str) -> tuple[str, ...]:
     text = f"Set aside: {counted(count, noun)} on zone connectors only, where no sensor can stand."
-    return (text,) if count else ()
+    return (Message(text, topic="set-aside"),) if count else ()
 
 
 def _details(problem: Problem[Any], seen: Sightings) -> dict[str, Any]:

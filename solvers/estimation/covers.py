@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray
+from networks.messages import Message, Remedy
 from solvers.algorithms.cover_rows import cover_rows
 from solvers.algorithms.meta_raps import covering_matrix, covers
 from solvers.algorithms.set_cover import (
@@ -26,7 +27,11 @@ from solvers.estimation.space import CandidateLinks
 
 TIGHTER = 0.7  # each capped cover allows this share of the last one's worst pair
 CAPS_MOST = 14
-REMEDY = "allow uncounted pairs and judge by uncertainty (--allow-uncounted --criterion variance)"
+REMEDY = Message(
+    "allow uncounted pairs and judge by uncertainty",
+    Remedy("allow_uncounted", True),
+    Remedy("criterion", "variance"),
+)
 
 
 def check_countable(problem: Problem[EstimationParameters], space: CandidateLinks) -> None:
@@ -34,7 +39,8 @@ def check_countable(problem: Problem[EstimationParameters], space: CandidateLink
         cover_rows(problem, "pairs")  # names the pairs, and the rule that blocks them
         raise Infeasible(
             "Some O/D pairs have next to no traffic on the links that may take a sensor. "
-            "Free a forbidden link, or serve the rest (--partial)."
+            "Free a forbidden link, or serve the rest.",
+            Remedy("partial", True),
         )
 
 
@@ -53,7 +59,8 @@ def cheapest_cover(
         if not over_budget(problem, cover.cost):
             return space.mask(space.links[cover.columns])
         refusal = budget_refusal(problem, cover.cost, cover.bound, REMEDY)
-    refusal.args = (f"MPRE is bounded only if every O/D pair is counted. {refusal}",)
+    refusal.message = refusal.message.after("MPRE is bounded only if every O/D pair is counted. ")
+    refusal.args = (refusal.message,)
     raise refusal
 
 

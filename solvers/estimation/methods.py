@@ -7,6 +7,7 @@ import numpy as np
 
 from networks.arrays import FloatArray
 from networks.errors import InputError
+from networks.messages import Remedy
 from solvers.algorithms.meta_raps import missed_limits
 from solvers.core.check import meets
 from solvers.core.control import SearchControl, SearchListener
@@ -101,20 +102,24 @@ def _prepared(
     if params.allow_uncounted and params.needs_cover:
         raise InputError(
             "An uncounted pair makes MPRE unbounded. To allow such pairs, judge by uncertainty "
-            "(--criterion variance) or set a largest ratio (--max-ratio)."
+            "or set a largest ratio.",
+            Remedy("criterion", "variance"),
+            Remedy("max_ratio"),
         )
     if len(problem.routes.demand) > PAIRS_MOST:
         raise InputError(
             f"O/D estimation takes up to {PAIRS_MOST:,} O/D pairs, and there are "
-            f"{len(problem.routes.demand):,}. Keep the largest (--demand-share "
-            f"{_share_that_fits(problem):g}), or choose fewer zones (--zones)."
+            f"{len(problem.routes.demand):,}. Keep the largest, or choose fewer zones.",
+            Remedy("demand_share", _share_that_fits(problem)),
+            Remedy("zones"),
         )
     held = problem.watched(problem.given, "count")
     loads = loads_in_question(problem, held)
     if loads.pair_count == 0:
         raise InputError(
             "No O/D pair has trips on a link that may take a sensor. Check the demand, free some "
-            "forbidden links, or allow connectors (--allow-connectors)."
+            "forbidden links, or allow connectors.",
+            Remedy("allow_connectors", True),
         )
     usable = (problem.offer.open | held) & (loads.flow > 0)
     if not twins:
@@ -133,13 +138,14 @@ def _check_size(problem: Problem[EstimationParameters], loads: Loads, sensors: i
     if problem.params.criterion == "variance" and min(sensors, loads.pair_count) > DENSE_MOST:
         raise InputError(
             f"The variance criterion takes up to {DENSE_MOST:,} sensors or O/D pairs, and this "
-            "needs more of both. Keep the largest pairs (--demand-share)."
+            "needs more of both. Keep the largest pairs.",
+            Remedy("demand_share"),
         )
 
 
 def _share_that_fits(problem: Problem[EstimationParameters]) -> float:
     trips = np.sort(problem.routes.demand.trips)[::-1]
-    return max(0.01, np.floor(100 * trips[:PAIRS_MOST].sum() / (trips.sum() or 1)) / 100)
+    return max(0.01, float(np.floor(100 * trips[:PAIRS_MOST].sum() / (trips.sum() or 1))) / 100)
 
 
 def _weights(problem: Problem[EstimationParameters], loads: Loads) -> FloatArray:

@@ -3,7 +3,7 @@
 from solvers.algorithms.set_cover import warm_up
 from solvers.core.model import Model, SensorRole
 from solvers.estimation.methods import meta_raps, search
-from solvers.estimation.parameters import EstimationParameters
+from solvers.estimation.parameters import CRITERIA, EstimationParameters
 from solvers.estimation.scores import explain, score
 
 OD_ESTIMATION = Model(
@@ -11,7 +11,8 @@ OD_ESTIMATION = Model(
     question="Trade O/D accuracy against cost",
     help="What each further counter does for the accuracy of an O/D matrix estimated from counts.",
     source="Owais, Moussa and Hussain (2019)",
-    family="estimation",
+    purpose="Estimate O/D demand",
+    served="O/D pairs counted",
     needs="routes",
     roles=(SensorRole("count", "counter"),),
     parameters=EstimationParameters,
@@ -23,6 +24,8 @@ OD_ESTIMATION = Model(
     own_front=True,
     randomised=("search", "meta-raps"),
     warm_up=warm_up,
+    charts="estimation",
+    criteria=CRITERIA,
 )
 
 MODELS = (OD_ESTIMATION,)

@@ -8,6 +8,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
 from networks.errors import counted, listed
+from networks.messages import Message, Remedy
 from solvers.core.control import SearchControl
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout
@@ -203,12 +204,17 @@ class _Assessment:
         few = np.argsort(-errors)[:FEW]
         if errors[few].sum() <= 0.5 * errors.sum() or self.interval.lower < 1:
             return ()
+        trips = self.loads.trips
         return (
-            f"{FEW} O/D pairs with {self.loads.trips[few].sum() / self.loads.trips.sum():.2%} of "
-            f"the trips make up {errors[few].sum() / errors.sum():.0%} of the worst case's squared "
-            "error. To plan for the traffic as a whole, judge by weighted MPRE or by uncertainty "
-            "removed (--criterion weighted-mpre or variance), or set a largest ratio "
-            "(--max-ratio).",
+            Message(
+                f"{FEW} O/D pairs with {trips[few].sum() / trips.sum():.2%} of the trips make up "
+                f"{errors[few].sum() / errors.sum():.0%} of the worst case's squared error. "
+                "To plan for the traffic as a whole, judge by weighted MPRE or by uncertainty "
+                "removed, or set a largest ratio.",
+                Remedy("criterion", "weighted-mpre"),
+                Remedy("criterion", "variance"),
+                Remedy("max_ratio"),
+            ),
         )
 
     def worst_matrix(self) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from networks.errors import InputError, counted
+from networks.messages import Message, Remedy
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.sensors import Layout, bought_in, cost_of
 from solvers.core.solution import Infeasible, Point, Solution
@@ -93,10 +94,18 @@ def _check(problem: Freeway, task: CorridorInstance) -> None:
     stations = field is not None and field.stations is not None
     if problem.site_count < problem.max_sensors < math.inf:
         places = counted(problem.site_count, "station" if stations else "cell")
-        remedy = "" if stations else ", or choose shorter cells (--cell-length)"
+        remedy = Message("Lower the limit.", Remedy("max_sensors"))
+        if not stations:
+            remedy = Message(
+                "Lower the limit, or choose shorter cells.",
+                Remedy("max_sensors"),
+                Remedy("cell_length"),
+            )
         raise InputError(
-            f"There are more detectors ({problem.max_sensors:g}) than places for them: the "
-            f"corridor has {places}. Lower the limit (--max-sensors){remedy}."
+            remedy.after(
+                f"There are more detectors ({problem.max_sensors:g}) than places for them: the "
+                f"corridor has {places}. "
+            )
         )
     if not task.given_cells and not task.open.any():
         raise Infeasible("Every cell is forbidden, so no detector can be placed. Free one.")
@@ -259,8 +268,12 @@ def _trip_warnings(best: Point, metrics: Mapping[str, float]) -> list[str]:
     if even >= 0.95 * best.score.metrics["aae"] - 0.1:
         return []
     return [
-        f"Over the whole trip, as many evenly spaced detectors are off by less: {seconds(even)}. "
-        "If that is what matters, keep the trip's average error small (--error aae, --solver auto)."
+        Message(
+            "Over the whole trip, as many evenly spaced detectors are off by less: "
+            f"{seconds(even)}. If that is what matters, keep the trip's average error small.",
+            Remedy("error", "aae"),
+            Remedy("solver", "auto"),
+        )
     ]
 
 

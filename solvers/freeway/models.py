@@ -1,4 +1,4 @@
-"""The catalogue entry."""
+"""The catalogue entry of the freeway model."""
 
 from functools import partial
 
@@ -22,7 +22,8 @@ FREEWAY = Model(
     question="Estimate a corridor's travel time from point detectors",
     help="Places speed detectors along a freeway, or picks the stations to keep.",
     source="Gentili and Mirchandani (2018), section 2",
-    family="freeway",
+    purpose="Travel times",
+    served="perfect accuracy",
     needs="corridor",
     roles=(SensorRole("speed", "counter"),),
     parameters=FreewayParameters,
@@ -37,6 +38,10 @@ FREEWAY = Model(
     sites="cell",
     cells=_cells,
     warm_up=warm_up,
+    front_by_count=True,
+    readings_give=None,
+    charts="freeway",
+    main_tab="travel-time",
 )
 
 MODELS: tuple[Model, ...] = (FREEWAY,)

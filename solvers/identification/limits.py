@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
+from networks.messages import Message, Remedy
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Problem
 from solvers.core.refusals import budget_refusal, limit_refusal
@@ -15,7 +16,7 @@ from solvers.core.sensors import Layout, cost_of
 from solvers.core.solution import Solution
 from solvers.identification.incumbents import CheapestIncumbent
 
-REMEDY = "see the most that it buys with route-flows-budget"
+REMEDY = Message("tell apart the most routes that it allows", Remedy("model", "route-flows-budget"))
 
 Method = Callable[[CheapestIncumbent, SearchControl], None]
 """Offers sound layouts, the cheaper the better at the prices of the Cheapest that it is given."""

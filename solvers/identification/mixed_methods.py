@@ -6,6 +6,7 @@ import numpy as np
 
 from networks.arrays import BoolArray
 from networks.errors import InputError
+from networks.messages import Remedy
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout
@@ -103,7 +104,9 @@ def _check_size(problem: Problem[MixParameters]) -> None:
     used = np.count_nonzero(np.bincount(routes.links))
     if len(routes) > MOST_ROUTES or used > MOST_LINKS:
         raise InputError(
-            f"route-flows-mixed takes up to {MOST_ROUTES:,} routes over {MOST_LINKS:,} links, and "
-            f"here are {len(routes):,} over {used:,}. Keep only the largest O/D pairs "
-            "(--demand-share 0.5, say), or fewer routes a pair (--max-routes)."
+            f"This model takes up to {MOST_ROUTES:,} routes over {MOST_LINKS:,} links, and "
+            f"here are {len(routes):,} over {used:,}. Keep only the largest O/D pairs, "
+            "or fewer routes a pair.",
+            Remedy("demand_share", 0.5),
+            Remedy("max_routes"),
         )

@@ -1,22 +1,33 @@
 """The catalogue entries of the identification family."""
 
+from functools import partial
+
 from solvers.core.model import Model, SensorRole
 from solvers.identification import scores
 from solvers.identification.mixed_methods import cheapest_mix
 from solvers.identification.parameters import BudgetParameters, MixParameters, ScanParameters
+from solvers.identification.route_descriptions import route_sight
 from solvers.identification.scanner_methods import identify_all, identify_most, solvers_of
 from solvers.identification.warm_up import warm_budget, warm_cover, warm_mix
 
 SCANNER, COUNTER = SensorRole("identify", "scanner"), SensorRole("count", "counter")
 
+_model = partial(
+    Model,
+    purpose="Tell routes apart",
+    needs="routes",
+    readings_give="route flows",
+    charts="identification",
+    describe_route=route_sight,
+)
+
 MODELS: tuple[Model, ...] = (
-    Model(
+    _model(
         name="route-flows",
         question="Tell every route apart",
         help="The cheapest number-plate scanners that give each route its own sequence of scans.",
         source="Cerrone, Cerulli and Gentili (2015), P1 and P1b; Shan et al. (2018), first level",
-        family="identification",
-        needs="routes",
+        served="routes identified",
         roles=(SCANNER,),
         parameters=ScanParameters,
         solvers=solvers_of(identify_all, "greedy1", "greedy2", "tabu", "differentiating-first"),
@@ -28,13 +39,12 @@ MODELS: tuple[Model, ...] = (
         randomised=("auto", "search", "tabu"),
         warm_up=warm_cover,
     ),
-    Model(
+    _model(
         name="route-flows-budget",
         question="Tell the most routes apart within a budget",
         help="The number-plate scanners that identify the most traffic, or the most routes.",
         source="Cerrone, Cerulli and Gentili (2015), P2 and P2b",
-        family="identification",
-        needs="routes",
+        served="traffic or routes identified",
         roles=(SCANNER,),
         parameters=BudgetParameters,
         solvers=solvers_of(identify_most, "greedy1", "greedy2", "tabu"),
@@ -46,13 +56,12 @@ MODELS: tuple[Model, ...] = (
         randomised=("auto", "search", "tabu"),
         warm_up=warm_budget,
     ),
-    Model(
+    _model(
         name="route-flows-mixed",
         question="Know every route flow with the cheapest mix of scanners and counters",
         help="Scanners sort the routes into groups, and cheaper counters settle the rest.",
         source="Shan et al. (2018)",
-        family="identification",
-        needs="routes",
+        served="route flows known",
         roles=(SCANNER, COUNTER),
         parameters=MixParameters,
         solvers=solvers_of(cheapest_mix, "replacement"),

@@ -8,6 +8,8 @@ import numpy as np
 
 from networks.arrays import BoolArray
 from networks.errors import InputError, counted, listed
+from networks.messages import Message, Remedy
+from solvers.core.model import RouteSight
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout
 from solvers.core.solution import LISTED_MOST, Infeasible, Item, Listing
@@ -53,6 +55,11 @@ def describe_route(problem: Problem[Any], layout: Layout, route: int) -> RouteVi
         identified,
         determined,
     )
+
+
+def route_sight(problem: Problem[Any], layout: Layout, route: int) -> RouteSight:
+    seen = describe_route(problem, layout, route)
+    return RouteSight(seen.item.detail, seen.confused_with, seen.item.others)
 
 
 def how_seen(problem: Problem[Any], scans: Scans, route: int) -> str:
@@ -102,24 +109,30 @@ def refusal(problem: Problem[Any], fullest: Scans, blocked: BoolArray) -> Infeas
     examples = " ".join(f"R{item.label[1:]}: {item.detail}" for item in routes.items[:3])
     return Infeasible(
         f"No allowed layout gives the flow of {counted(routes.total, 'route')}. {examples} "
-        "Free those links or remove the repeats, or serve the other routes (--partial).",
+        "Free those links or remove the repeats, or serve the other routes.",
+        Remedy("partial", True),
         blocked=routes,
     )
 
 
 def merging_warnings(problem: Problem[Any], layout: Layout) -> list[str]:
-    routes, warnings = distinct_routes(problem), []
+    routes = distinct_routes(problem)
+    warnings: list[str] = []
     if routes.merged:
         warnings.append(
             "Routes that differ only in their connectors count as one: "
             f"{counted(routes.merged, 'route')} merged, leaving {len(routes):,}."
         )
     if routes.set_aside:
-        warnings.append(f"Set aside: {counted(routes.set_aside, 'route')} made only of connectors.")
+        text = f"Set aside: {counted(routes.set_aside, 'route')} made only of connectors."
+        warnings.append(Message(text, topic="set-aside"))
     if unused := sum(not routes.road[sensor.site] for sensor in layout):
         warnings.append(
-            f"Not used: {counted(unused, 'sensor')} on connectors, which are not roads "
-            "(see --allow-connectors)."
+            Message(
+                f"Not used: {counted(unused, 'sensor')} on connectors, which are not roads. "
+                "Allow connectors to use them.",
+                Remedy("allow_connectors", True),
+            )
         )
     return warnings
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from networks.arrays import BoolArray
+from networks.messages import Message, Remedy
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Solver
 from solvers.core.problem import Problem
@@ -75,8 +76,14 @@ def identify_most(
     warnings: tuple[str, ...] = ()
     if not problem.limited:
         warnings = (
-            "No budget or sensor limit is set, so the layout identifies all that it can, and "
-            "may not be the cheapest that does. Set one, or use route-flows.",
+            Message(
+                "No budget or sensor limit is set, so the layout identifies all that it can, and "
+                "may not be the cheapest that does. Set one, or ask for the cheapest "
+                "scanners that tell every route apart.",
+                Remedy("budget"),
+                Remedy("max_sensors"),
+                Remedy("model", "route-flows"),
+            ),
         )
     layout = problem.layout(np.flatnonzero(best.chosen))
     return Solution(layout, best.value, max(best.bound, best.value), warnings=warnings)

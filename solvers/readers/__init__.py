@@ -1,5 +1,5 @@
 """Travel times from vehicle readers: the eight AVI models of Gentili and Mirchandani's review."""
 
-from solvers.readers.models import MODELS, QUESTIONS
+from solvers.readers.models import MODELS
 
-__all__ = ["MODELS", "QUESTIONS"]
+__all__ = ["MODELS"]

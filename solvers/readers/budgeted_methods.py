@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from networks.arrays import BoolArray
+from networks.messages import Message, Remedy
 from solvers.core.check import meets
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Solver
@@ -18,13 +19,16 @@ from solvers.readers.search import ReaderSearch
 
 LARGEST_PROGRAM = 60_000  # beyond it `auto` does better to give the search all the time
 LARGEST_ON_CURVE = 400  # a curve has many points, so only instant proofs are tried there
-UNWRITTEN = (
+UNWRITTEN = Message(
     "The exact program is too large for this time limit, so this is only its starting layout. "
-    "Choose the auto solver, or allow more time."
+    "Choose the automatic solver, or allow more time.",
+    Remedy("solver", "auto"),
 )
-NO_LIMIT = (
+NO_LIMIT = Message(
     "There is no budget or sensor limit, so this layout buys every reader that helps. "
-    "Give one (--budget or --max-sensors) to see the most that it buys."
+    "Give one to see the most that it buys.",
+    Remedy("budget"),
+    Remedy("max_sensors"),
 )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
+from networks.messages import Message
 from solvers.algorithms.set_cover import Cover
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.refusals import budget_refusal, limit_refusal
@@ -19,7 +20,7 @@ from solvers.readers.slots import Slots
 class CheapestReaders:
     """A Cover here lists the slots to buy. `remedy` is the way out besides more money."""
 
-    def __init__(self, slots: Slots, listener: SearchListener, remedy: str) -> None:
+    def __init__(self, slots: Slots, listener: SearchListener, remedy: Message) -> None:
         self._slots, self._listener, self._remedy = slots, listener, remedy
         self._problem, self._paid = slots.problem, cost_of(slots.problem.given)
 

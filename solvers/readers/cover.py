@@ -7,6 +7,7 @@ from scipy import sparse
 
 from networks.arrays import FloatArray, IntArray, starts_of
 from networks.errors import counted, listed
+from networks.messages import Message, Remedy
 from solvers.algorithms.set_cover import (
     Cover,
     CoverInstance,
@@ -34,7 +35,11 @@ def cover_solver(method: Method) -> Solver:
         slots = Slots.on_links(problem)
         control = with_patience(control, slots) if method == "auto" else control
         rows, need = _rows(slots)
-        cheapest = CheapestReaders(slots, listener, "see the most that it buys with reader-pairs")
+        cheapest = CheapestReaders(
+            slots,
+            listener,
+            Message("time the most pairs that it allows", Remedy("model", "reader-pairs")),
+        )
         listener.stage("Looking for the cheapest layout")
         if method == "exact":
 
@@ -114,10 +119,14 @@ def _blocked(problem: Problem[Any], blocked: IntArray) -> Infeasible:
     if barred:
         rule = f"link {barred[0]} is" if len(barred) == 1 else f"links {listed(barred)} are"
         rule, remedy = f"{rule} forbidden", "Free a link"
-    remedy += ", ask for a shorter span (--min-span)" if problem.params.min_span else ""
+    options = [Remedy("partial", True)]
+    if problem.params.min_span:
+        remedy += ", ask for a shorter span"
+        options.insert(0, Remedy("min_span"))
     return Infeasible(
         f"{counted(len(blocked), 'route')} cannot be timed, because {rule}: "
         f"{listed(map(routes.label, blocked.tolist()), 3)}. "
-        f"{remedy}, or time the rest (--partial).",
+        f"{remedy}, or time the rest.",
+        *options,
         blocked=Listing("Routes that cannot be timed", items, len(blocked), tuple(passed.tolist())),
     )

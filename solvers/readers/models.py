@@ -1,6 +1,8 @@
-"""The catalogue entries of the reader models, and the plain questions that group them."""
+"""The catalogue entries of the reader models."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 from solvers.algorithms.set_cover import warm_up
 from solvers.core.model import Model, SensorRole
@@ -16,10 +18,26 @@ from solvers.readers.stretch_scores import score_subroutes
 from solvers.readers.subroutes import subroutes_solver
 
 REVIEW = "Gentili and Mirchandani (2018)"
+BETWEEN_ZONES = "Time trips between zones"
+MOST_TRAFFIC = "Time the most traffic"
+
+
+def _titled(title: str) -> Callable[[Mapping[str, Any], Mapping[str, Any]], str]:
+    return lambda _params, _metrics: title
+
+
+def _pairs_title(params: Mapping[str, Any], _metrics: Mapping[str, Any]) -> str:
+    return "Pairs timed" if params.get("weights") == "equal" else "Trips of timed pairs"
+
+
+def _distance_title(_params: Mapping[str, Any], metrics: Mapping[str, Any]) -> str:
+    return "Vehicle-km timed" if "vehicle_km_timed" in metrics else "Vehicle-distance timed"
+
 
 _model = partial(
     Model,
-    family="readers",
+    purpose="Travel times",
+    charts="readers",
     needs="routes",
     roles=(SensorRole("sample", "reader"),),
     randomised=("search",),
@@ -35,66 +53,87 @@ MODELS: tuple[Model, ...] = (
         question="Time the least reliable trips end to end",
         help="Readers on the first and last road of the trips whose time varies the most.",
         source=f"{REVIEW}, AVI1, after Sherali et al.",
+        served="trip-time variation timed",
         parameters=parameters.VariationParameters,
         solvers=budgeted_solvers(TripEndGoal),
         objective="Variation of the trips timed",
         score=scores.score_benefit,
+        variant=(BETWEEN_ZONES, "The least reliable trips, end to end"),
+        variant_rank=2,
+        axis_title=_titled("Variation timed"),
     ),
     _budgeted(
         name="reader-readings",
         question="Get the most readings and O/D pairs",
         help="A reading is one vehicle timed from one reader to the next.",
         source=f"{REVIEW}, AVI2, after Teodorovic et al.",
+        served="O/D pairs timed",
         parameters=parameters.ReadingParameters,
         solvers=budgeted_solvers(readings_goal),
         objective="Readings a trip + share of pairs",
         score=scores.score_readings,
+        variant=(MOST_TRAFFIC, "The most readings and pairs"),
+        variant_rank=1,
+        axis_title=_titled("Readings and pairs"),
     ),
     _cheapest(
         name="reader-cover",
         question="Time every O/D pair with the fewest readers",
         help="The cheapest readers that put two, far enough apart, on every route.",
         source=f"{REVIEW}, AVI3, after Chen et al.",
+        served="O/D pairs timed",
         parameters=parameters.SpanParameters,
         solvers={method: cover_solver(method) for method in METHODS},
         score=scores.score_cover,
         warm_up=warm_up,
+        variant=(BETWEEN_ZONES, "Every pair, at the least cost"),
+        variant_rank=1,
     ),
     _budgeted(
         name="reader-pairs",
         question="Time the most O/D pairs",
         help="A pair is timed when each of its routes has two readers far enough apart.",
         source=f"{REVIEW}, AVI4, after Chen et al.",
+        served="O/D pairs or their trips timed",
         parameters=parameters.PairParameters,
         solvers=budgeted_solvers(pairs_goal),
         objective="Pairs timed, or their trips",
         score=scores.score_pairs,
+        variant=(BETWEEN_ZONES, "The most pairs within a budget"),
+        axis_title=_pairs_title,
     ),
     _budgeted(
         name="reader-distance",
         question="Time the most vehicle-kilometres",
         help="Each vehicle is timed from the first reader that it passes to the last.",
         source=f"{REVIEW}, AVI5, after Mirchandani et al.",
+        served="vehicle-distance timed",
         parameters=Parameters,
         solvers=budgeted_solvers(DistanceGoal),
         objective="Vehicle-distance timed",
         score=scores.score_distance,
+        variant=(MOST_TRAFFIC, "The most vehicle-kilometres"),
+        axis_title=_distance_title,
     ),
     _budgeted(
         name="reader-segments",
         question="Get the most benefit from timed segments",
         help="Say what a segment between two readers is worth: by traffic, or in your own table.",
         source=f"{REVIEW}, AVI6, after Li and Ouyang",
+        served="possible benefit",
         parameters=parameters.SegmentParameters,
         solvers=budgeted_solvers(segments_goal),
         objective="Benefit",
         score=scores.score_segments,
+        variant=(MOST_TRAFFIC, "The segments worth the most"),
+        variant_rank=2,
     ),
     _budgeted(
         name="reader-nodes",
         question="Place readers at junctions, on five criteria",
         help="A link is timed when both of its junctions have a reader.",
         source=f"{REVIEW}, AVI7",
+        served="flow timed",
         parameters=parameters.NodeParameters,
         solvers=budgeted_solvers(JunctionGoal),
         objective="Weighted sum of the criteria",
@@ -102,35 +141,18 @@ MODELS: tuple[Model, ...] = (
         sites="node",
         places_fixed=False,
         sensors_a_site=1,
+        variant=("Time links from their junctions", "On five weighted criteria"),
+        axis_title=_titled("Weighted criteria"),
     ),
     _cheapest(
         name="reader-subroutes",
         question="Time chosen stretches",
         help="The cheapest readers that pick out vehicles on each stretch that you choose.",
         source=f"{REVIEW}, AVI8, after Sánchez-Cambronero et al.",
+        served="stretches timed",
         parameters=parameters.StretchParameters,
         solvers={method: subroutes_solver(method) for method in METHODS},
         score=score_subroutes,
+        variant=("Time chosen stretches", "At the least cost"),
     ),
-)
-
-QUESTIONS: tuple[tuple[str, dict[str, str]], ...] = (
-    (
-        "Time trips between zones",
-        {
-            "reader-pairs": "The most pairs within a budget",
-            "reader-cover": "Every pair, at the least cost",
-            "reader-benefit": "The least reliable trips, end to end",
-        },
-    ),
-    (
-        "Time the most traffic",
-        {
-            "reader-distance": "The most vehicle-kilometres",
-            "reader-readings": "The most readings and pairs",
-            "reader-segments": "The segments worth the most",
-        },
-    ),
-    ("Time links from their junctions", {"reader-nodes": "On five weighted criteria"}),
-    ("Time chosen stretches", {"reader-subroutes": "At the least cost"}),
 )

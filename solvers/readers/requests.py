@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from networks.errors import InputError, listed
+from networks.messages import Remedy
 from networks.network import Network
 from networks.routes import RouteSet
 
@@ -69,8 +70,9 @@ def benefit_rows(text: str, network: Network, routes: RouteSet) -> list[BenefitR
     header = [name.casefold().removesuffix("_id") for name in header]
     if not header:
         raise InputError(
-            f"There is no table of benefits. Give one with {listed(COLUMNS)} (--benefit-table), "
-            "or choose another benefit."
+            f"There is no table of benefits. Give one with {listed(COLUMNS)}, "
+            "or choose another benefit.",
+            Remedy("benefit_table"),
         )
     for name in COLUMNS:
         if header.count(name) != 1:

@@ -9,6 +9,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, IntArray, owners_of
 from networks.errors import counted
+from networks.messages import Message
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout, Sensor, cost_of
 from solvers.core.solution import LISTED_MOST, Item, Listing, Score
@@ -182,8 +183,11 @@ def common_score(
     listing = listing or _untimed(problem, "Pairs not timed", timing.missed_routes(min_span))
     if aside := int((~timing.road_routes).sum()):
         warnings += (
-            f"Set aside: {counted(aside, 'route')} on zone connectors only, "
-            "where no sensor can stand.",
+            Message(
+                f"Set aside: {counted(aside, 'route')} on zone connectors only, "
+                "where no sensor can stand.",
+                topic="set-aside",
+            ),
         )
     return Score(
         objective,

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray, starts_of
 from networks.errors import InputError, listed
+from networks.messages import Message, Remedy
 from solvers.algorithms.set_cover import Cover
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.model import Solver
@@ -35,7 +36,7 @@ def subroutes_solver(method: Method) -> Solver:
         search = _Search(slots, targets, control.share(1.0 if method == "search" else 0.4))
         patience = 0 if method == "exact" else 20 + 10 * len(targets)
         listener.stage("Looking for the cheapest layout")
-        return CheapestReaders(slots, listener, "choose fewer stretches").solve(
+        return CheapestReaders(slots, listener, Message("choose fewer stretches")).solve(
             lambda cost, start: search.run(cost, start, patience),
             None if method == "search" else lambda writer: avi8(writer, targets),
             control,
@@ -49,8 +50,8 @@ def _targets(problem: Problem[Any]) -> tuple[Slots, list[list[Way]]]:
     stretches = stretches_of(problem.params.target, problem.network)
     if not stretches:
         raise InputError(
-            "No stretch is chosen. Pick one on the map, or give its links in driving order "
-            '(--target "1;2;3").'
+            "No stretch is chosen. Pick one on the map, or give its links in driving order.",
+            Remedy("target", "1;2;3"),
         )
     slots = Slots.on_links(problem)
     by_link = problem.routes.incidence.tocsc()
@@ -112,7 +113,8 @@ def _ways(slots: Slots, stretch: Stretch, routes: list[list[int]]) -> list[Way]:
         if len(own) * len(rivals) > MOST_COMPARISONS:
             raise InputError(
                 f"Too many routes drive {stretch_label(slots.problem.network, stretch)} or go "
-                "round it. Split it, or keep the largest O/D pairs (--demand-share 0.8)."
+                "round it. Split it, or keep the largest O/D pairs.",
+                Remedy("demand_share", 0.8),
             )
         unread = [end for end in (_opening(path[0]), closing) if held.isdisjoint(end)]
         ends = [frozenset(is_open.intersection(end)) for end in unread]
@@ -149,7 +151,8 @@ def _blocked(
     count = "1 stretch" if len(blocked) == 1 else f"{len(blocked)} stretches"
     return Infeasible(
         f"{count} cannot be timed: {listed((f'{i.label} ({i.detail})' for i in items), 3)}. "
-        "Change the stretch or the rule, or time the rest (--partial).",
+        "Change the stretch or the rule, or time the rest.",
+        Remedy("partial", True),
         blocked=Listing("Stretches that cannot be timed", items, len(items), links),
     )
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray, owners_of, starts_of, take_lists
 from networks.errors import InputError
+from networks.messages import Remedy
 from solvers.core.problem import Problem
 from solvers.readers.roads import SPAN_SLACK, on_road, road_lengths
 from solvers.readers.slots import Slots
@@ -83,8 +84,9 @@ def check_size(problem: Problem[Any]) -> None:
     if passages > MOST_PASSAGES:
         raise InputError(
             f"The {len(problem.routes):,} routes pass {passages:,} links in all, and this model "
-            f"takes {MOST_PASSAGES:,}. Keep the largest O/D pairs (--demand-share 0.8), "
-            "or fewer routes a pair (--max-routes 1)."
+            f"takes {MOST_PASSAGES:,}. Keep the largest O/D pairs, or fewer routes a pair.",
+            Remedy("demand_share", 0.8),
+            Remedy("max_routes", 1),
         )
 
 

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from networks.messages import Remedy
 from solvers.core.rules import Rules
 from solvers.core.solution import Infeasible
 from tests.solvers.coverage.towns import every_layout, random_rules, run, sites, town
@@ -49,7 +50,7 @@ def test_with_no_limit_it_sees_everything_cheaply_and_says_what_to_give():
     answer = run("flow-capture", town(2))
     assert answer.best.score.served == 1
     assert len(answer.best.layout) == len(run("screen-line", town(2)).best.layout)
-    assert "--budget" in answer.warnings[0]
+    assert Remedy("budget") in answer.warnings[0].remedies
 
 
 def test_the_front_rises_with_each_sensor():

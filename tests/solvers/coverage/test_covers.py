@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from networks.errors import InputError
+from networks.messages import Remedy
 from solvers.catalogue import model_named
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.formulation import pose
@@ -137,8 +138,9 @@ def test_the_first_guess_for_all_paths_is_the_cheapest_cut():
 
 def test_all_paths_needs_real_junctions():
     traffic = traffic_of(replace(LINE, nodes_inferred=True), [[0]])
-    with pytest.raises(InputError, match="--all-paths"):
+    with pytest.raises(InputError) as refusal:
         run("screen-line", traffic, all_paths=True)
+    assert Remedy("all_paths", False) in refusal.value.message.remedies
 
 
 def test_a_counter_in_the_ground_does_not_measure_emissions():

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from networks.messages import Remedy
 from solvers.core.control import SearchControl
 from solvers.estimation import mpre
 from solvers.estimation.scores import explain, score
@@ -110,7 +111,7 @@ def test_the_pairs_that_carry_the_error_are_listed_and_another_criterion_is_sugg
     worst = found.listings[0].items[0]
     assert (worst.label, worst.links) == ("o7 → d7", (0,))
     assert "2,901 times" in worst.detail
-    assert "--criterion weighted-mpre" in found.warnings[0]
+    assert Remedy("criterion", "weighted-mpre") in found.warnings[0].remedies
 
 
 @pytest.mark.parametrize(

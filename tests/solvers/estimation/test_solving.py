@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from networks.errors import InputError
+from networks.messages import Remedy
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.engine import solve
 from solvers.core.rules import Rules, SiteCost
@@ -188,8 +189,9 @@ def test_uncounted_pairs_can_be_allowed_where_the_criterion_stays_finite():
     rules = Rules(budget=1500)
     answer = solved(posed(SEPARATE, rules, criterion="variance", allow_uncounted=True))
     assert [sensor.site for sensor in answer.best.layout] == [1, 2]
-    with pytest.raises(InputError, match="--max-ratio"):
+    with pytest.raises(InputError) as refusal:
         solved(posed(SEPARATE, rules, allow_uncounted=True))
+    assert Remedy("max_ratio") in refusal.value.message.remedies
 
 
 def test_a_blocked_pair_is_named_and_partial_serves_the_rest():
@@ -210,8 +212,9 @@ def test_a_pair_on_connectors_alone_is_set_aside():
 
 def test_too_many_pairs_are_refused_with_a_share_that_fits(monkeypatch):
     monkeypatch.setattr(methods, "PAIRS_MOST", 2)
-    with pytest.raises(InputError, match=r"--demand-share 0\.83"):
+    with pytest.raises(InputError) as refusal:
         solved(posed(SEPARATE))
+    assert Remedy("demand_share", 0.83) in refusal.value.message.remedies
 
 
 @pytest.mark.parametrize(("limit", "upper"), [(38, 15.35), (45, 12.39)])

@@ -3,6 +3,7 @@ import threading
 import pytest
 
 from networks.errors import InputError
+from networks.messages import Remedy
 from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.formulation import pose
@@ -132,6 +133,7 @@ def test_search_survives_forgetting_rows(monkeypatch):
 
 
 def test_a_mix_of_too_many_routes_is_refused_with_the_remedy(monkeypatch):
-    monkeypatch.setattr("solvers.identification.mixed.MOST_ROUTES", 5)
-    with pytest.raises(InputError, match="--demand-share"):
+    monkeypatch.setattr("solvers.identification.mixed_methods.MOST_ROUTES", 5)
+    with pytest.raises(InputError) as refusal:
         answer(MIXED, traffic_of(SHAN))
+    assert Remedy("demand_share", 0.5) in refusal.value.message.remedies

@@ -5,10 +5,11 @@ import pytest
 
 from networks.errors import InputError
 from networks.formats.sources import open_source
+from networks.messages import Remedy
 from networks.traffic.pipeline import build_traffic
 from solvers.core.rules import Place, Rules, SiteCost
 from solvers.core.solution import Infeasible
-from solvers.readers import QUESTIONS, tracks
+from solvers.readers import tracks
 from tests.solvers.readers.cases import MODELS, answer, on_links, scored, traffic_in, traffic_of
 
 SOLVERS = ("auto", "exact", "search")
@@ -152,10 +153,11 @@ def test_an_existing_camera_serves_as_a_reader_and_a_counter_does_not():
 
 
 def test_a_forbidden_link_names_the_route_it_blocks_and_partial_times_the_rest():
-    with pytest.raises(Infeasible, match=r"link 2 is forbidden: route 2 .*--partial") as refusal:
+    with pytest.raises(Infeasible, match="link 2 is forbidden: route 2 ") as refusal:
         answer("cover", ROAD, rules=Rules(forbidden=on_links(2)))
     rest = answer("cover", ROAD, rules=Rules(forbidden=on_links(2), partial=True))
 
+    assert Remedy("partial", True) in refusal.value.message.remedies
     assert refusal.value.blocked.total == 1
     assert rest.best.score.metrics["pairs_timed"] == 1
 
@@ -197,20 +199,23 @@ def test_with_no_limit_only_readers_that_help_are_bought():
     found = answer("distance", ROAD)
 
     assert (len(found.best.layout), found.best.score.served) == (4, 1)
-    assert "--budget or --max-sensors" in found.warnings[0]
+    assert found.warnings[0].remedies == (Remedy("budget"), Remedy("max_sensors"))
 
 
 def test_too_many_routes_are_refused_with_a_remedy(monkeypatch):
     monkeypatch.setattr(tracks, "MOST_PASSAGES", 3)
 
-    with pytest.raises(InputError, match="--demand-share"):
+    with pytest.raises(InputError) as refusal:
         answer("distance", ROAD)
+    assert Remedy("demand_share", 0.8) in refusal.value.message.remedies
 
 
-def test_the_questions_hold_every_model_once():
-    names = [name for _, variants in QUESTIONS for name in variants]
+def test_each_question_ranks_its_aims_from_the_usual_one():
+    ranks = {}
+    for model in MODELS.values():
+        ranks.setdefault(model.variant[0], []).append(model.variant_rank)
 
-    assert sorted(names) == sorted(model.name for model in MODELS.values())
+    assert all(sorted(each) == list(range(len(each))) for each in ranks.values())
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

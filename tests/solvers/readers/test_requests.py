@@ -47,7 +47,7 @@ def test_a_bad_table_is_refused_by_row(table, message):
 @pytest.mark.parametrize(
     ("target", "message"),
     [
-        ([], "--target"),
+        ([], "No stretch is chosen"),
         (["1;9"], "link '9'"),
         (["1;3"], "link 3 does not start"),
         ([";"], "no links"),
