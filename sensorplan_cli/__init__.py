@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from networks.errors import InputError
+from networks.messages import Message
 from networks.progress import Stopped
 from sensorplan.jobs.signals import ending_signals
-from networks.messages import Message
 
 BAD_INPUT, INFEASIBLE, NO_LAYOUT, INTERRUPTED = 2, 3, 4, 130
 

@@ -47,7 +47,9 @@ def result_json(result: Result) -> dict[str, Any]:
     if result.verdicts:
         answer["questions"] = [dict(verdict) for verdict in result.verdicts]
     if not result.has_layout:
-        answer |= {name: getattr(result, name) for name in ("message", "least_budget", "least_sensors")}
+        answer |= {
+            name: getattr(result, name) for name in ("message", "least_budget", "least_sensors")
+        }
         answer["cost"] = None
     return answer
 

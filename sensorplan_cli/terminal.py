@@ -16,16 +16,16 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from networks.messages import Message
 from networks.numbers import figure
 from sensorplan.jobs.signals import ending_signals
+from sensorplan.presentation.remedies import with_flags
 from sensorplan.presentation.wording import cell
 from sensorplan.runs.search import in_thread
 from sensorplan.runs.tracker import Status, Tracker
 from sensorplan.study.results import plain
 from sensorplan.study.sheets import Sheet
 from sensorplan_cli import printable
-from networks.messages import Message
-from sensorplan.presentation.remedies import with_flags
 
 T = TypeVar("T")
 

@@ -28,7 +28,8 @@ def chart_card(chart: Chart) -> Component:
         figure=chart.figure, config=GRAPH_CONFIG, responsive=True, className="graph", **named
     )
     head = html.Div(html.H3(chart.title), className="card-head")
-    note = html.P(chart.note, className="hint", title=chart.note) if chart.note else None
+    words = f"{chart.note} {'Click a point to see that layout.' * chart.clickable}".strip()
+    note = html.P(words, className="hint", title=words) if words else None
     return html.Div([head, graph, note], className="card chart")
 
 
@@ -39,7 +40,9 @@ def chart_cards(result: Result, tab: str, choices: Choices) -> list[Component]:
 
 def _criterion(result: Result, choices: Choices) -> str | None:
     chosen = local(choices, "criterion")
-    return chosen if chosen in model_named(result.model).criteria else result.params.get("criterion")
+    return (
+        chosen if chosen in model_named(result.model).criteria else result.params.get("criterion")
+    )
 
 
 def trade_off(view: View, choices: Choices) -> Component:

@@ -19,9 +19,9 @@ from dashboard.server.view import View
 from networks.bundled import BUNDLED
 from networks.dataset import ReadOptions
 from networks.errors import counted
+from networks.formats.registry import formats_in_words
 from sensorplan.presentation.map_geometry import drawing_of
 from sensorplan.study.study import Study
-from networks.formats.registry import formats_in_words
 
 MOST_RECENT = 50
 
@@ -41,7 +41,10 @@ def opening(view: View, choices: Choices) -> Component:
     own = [
         html.H3("Your own files"),
         button("Choose files…", uploads("open", ["smallest_road"]), variant="filled", size="sm"),
-        hint(f"A saved study, or {formats_in_words()}. Choose all of a network's files at once, or a zip."),
+        hint(
+            f"A saved study, or {formats_in_words()}. "
+            "Choose all of a network's files at once, or a zip."
+        ),
         html.H3("From OpenStreetMap"),
         controls.text(
             "local.place", local(choices, "place"), "Place name", placeholder="Piedmont, California"

@@ -11,10 +11,9 @@ from dashboard.server.view import View
 from networks.errors import counted
 from networks.numbers import money
 from sensorplan.presentation import wording
-from sensorplan.presentation.remedies import solver_title
+from sensorplan.presentation.remedies import remedies_of, solver_title
 from sensorplan.study.results import Result
 from solvers.catalogue import model_named
-from sensorplan.presentation.remedies import remedies_of
 
 
 def panel(view: View, _: Choices) -> Component:

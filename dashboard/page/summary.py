@@ -1,7 +1,7 @@
 """The Summary tab: figures, what a layout misses, and what was read and assumed."""
 
-import re
 from collections.abc import Iterable, Iterator
+from typing import Literal
 
 from dash import html
 
@@ -11,15 +11,14 @@ from dashboard.page.controls import Choices, Component, does, hint
 from dashboard.server.mapdata import note_points
 from dashboard.server.view import View
 from networks.dataset import ReadOptions
+from networks.messages import Message
 from networks.notes import Note
 from sensorplan.presentation import wording
 from sensorplan.presentation.remedies import with_controls
+from sensorplan.presentation.wording import NOTE_TITLES
 from sensorplan.study.results import Result, ResultListing
 from solvers.catalogue import model_named
-from networks.messages import Message
-from typing import Literal
 
-NOTE_TITLES = {"warning": "Warning", "left-out": "Left out", "assumed": "Assumed", "read": "Read"}
 MOST_LISTED = 60
 
 

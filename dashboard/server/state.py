@@ -1,7 +1,6 @@
 """What the page polls: the job's progress, and a key for each thing that it draws."""
 
 import hashlib
-import re
 from typing import Any
 
 from pydantic_core import to_json
@@ -9,11 +8,10 @@ from pydantic_core import to_json
 from dashboard.server.view import View
 from networks.numbers import figure, percent
 from sensorplan.jobs.record import Job
-from sensorplan.presentation.remedies import with_controls
+from sensorplan.presentation.remedies import remedies_of, with_controls
 from sensorplan.study.results import ScoredLayout
 from sensorplan.study.study import Notice
 from solvers.catalogue import model_named
-from sensorplan.presentation.remedies import remedies_of
 
 PATIENCE_SECONDS = 3
 SMALLER_SHARE = 0.7

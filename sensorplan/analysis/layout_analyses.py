@@ -33,8 +33,7 @@ def failures(case: Case, result: Result, rate: float, tracker: Tracker) -> Analy
         for rank, (name, each) in enumerate(zip(named, ranking.failures, strict=True), start=1)
     ]
     summary = [
-        f"With every sensor working: {percent(expected.served)} of "
-        f"{case.model.served}.",
+        f"With every sensor working: {percent(expected.served)} of {case.model.served}.",
         f"If each sensor is down {percent(rate)} of the time, expect "
         f"{percent(expected.expected)} ({expected.method}).",
     ]

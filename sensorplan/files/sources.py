@@ -55,7 +55,9 @@ class OpenedSource:
         return replace(self, notes={**self.notes, role: notes}), places
 
     def texts(self, *kinds: str) -> list[str]:
-        return [note.message for notes in self.notes.values() for note in notes if note.kind in kinds]
+        return [
+            note.message for notes in self.notes.values() for note in notes if note.kind in kinds
+        ]
 
     def noted(self, result: Result) -> Result:
         """With what was left out or assumed in reading the sensors' files."""

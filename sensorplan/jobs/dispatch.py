@@ -83,7 +83,7 @@ def _score(job: Job, task: tasks.ScoreTask, tracker: Tracker) -> Edit:
     if task.upload is not None:
         file = only_upload(job.workspace, task.upload)
         places, notes = file_tasks.places_in(file, dataset, order.plan)
-        stem, warnings = file.name[:100], tuple(n.text for n in notes if n.kind != "read")
+        stem, warnings = file.name[:100], tuple(n.message for n in notes if n.kind != "read")
     elif task.run is not None:
         run, result = _layout_of(job, task.run)
         places, stem = result.sensors, f"{run.name[:100]} on every question"

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from networks import limits
 from networks.errors import InputError
+from networks.messages import Message
 from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import Order, SweepTask, Task
 from sensorplan.jobs.trials import summary_so_far
@@ -16,7 +17,6 @@ from sensorplan.study.disk import StorageError, check_writable
 from sensorplan.study.results import Result
 from sensorplan.study.study import Notice, Run, Study
 from sensorplan.study.workspace import Workspace
-from networks.messages import Message
 
 Edit = Callable[[Study], Study]
 

@@ -6,8 +6,7 @@ from networks.dataset import Dataset
 from networks.errors import InputError
 from sensorplan.study.plan import Plan
 from solvers.catalogue import MODELS
-from solvers.core.model import Model
-from solvers.core.model import Preset
+from solvers.core.model import Model, Preset
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,9 @@ def questions_for(dataset: Dataset) -> list[Question]:
             text, variants = _shared_question(model)
             questions[text] = Question(next(iter(variants)), text, model.purpose, variants)
             for each in model.presets:
-                questions[each.question] = Question(each.key, each.question, model.purpose, {}, each)
+                questions[each.question] = Question(
+                    each.key, each.question, model.purpose, {}, each
+                )
     return list(questions.values())
 
 

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Callable
 
+from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from networks.dataset import ReadOptions, RouteOptions
@@ -95,5 +96,8 @@ def _control(remedy: Remedy) -> str:
 
 
 def _field_named(option: str) -> FieldInfo | None:
-    settings = (ReadOptions, RouteOptions, *(model.parameters for model in MODELS.values()))
-    return next((each.model_fields[option] for each in settings if option in each.model_fields), None)
+    settings: list[type[BaseModel]] = [ReadOptions, RouteOptions]
+    settings += (model.parameters for model in MODELS.values())
+    return next(
+        (each.model_fields[option] for each in settings if option in each.model_fields), None
+    )

@@ -9,6 +9,7 @@ from sensorplan.presentation import metrics
 from sensorplan.study.results import Result, ScoredLayout
 from solvers.catalogue import model_named
 
+NOTE_TITLES = {"warning": "Warning", "left-out": "Left out", "assumed": "Assumed", "read": "Read"}
 _COLUMN_TITLES = {
     "link_id": "Link",
     "node_id": "Node",
@@ -40,7 +41,11 @@ def proof(result: Result) -> str:
     if result.status == "scored":
         return "scored as given"
     if is_proven_point(result):
-        return "proven best for this number" if model_named(result.model).front_by_count else "proven best at this cost"
+        return (
+            "proven best for this number"
+            if model_named(result.model).front_by_count
+            else "proven best at this cost"
+        )
     if result.status == "optimal":
         return "proven best"
     if result.gap is None:
@@ -61,7 +66,11 @@ def rivals(result: Result) -> str:
     """What a proof rules out, as in 'no other layout does better'."""
     if not is_proven_point(result):
         return "other layout"
-    return "layout of as many sensors" if model_named(result.model).front_by_count else "layout of this cost or less"
+    return (
+        "layout of as many sensors"
+        if model_named(result.model).front_by_count
+        else "layout of this cost or less"
+    )
 
 
 def metric_title(name: str) -> str:

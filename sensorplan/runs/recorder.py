@@ -63,7 +63,9 @@ class Recorder:
                 "least_budget": plain(error.least_budget),
                 "least_sensors": plain(error.least_sensors),
             }
-        return Result.model_validate({**self._common, **fields, "warnings": [error.message], **extra})
+        return Result.model_validate(
+            {**self._common, **fields, "warnings": [error.message], **extra}
+        )
 
     def _point(self, point: Point) -> FrontPoint:
         assert point.score is not None

@@ -8,9 +8,9 @@ from pydantic import BaseModel, ConfigDict
 
 from networks.errors import InputError
 from networks.validation import Many
+from sensorplan.study.stored_messages import Text, WithMessages
 from solvers.core.rules import Place
 from solvers.core.sensors import SensorStatus
-from sensorplan.study.stored_messages import Text, WithMessages
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "scored"]
 

@@ -1,7 +1,7 @@
 """Keeps the remedies and topics of a record's messages, beside their plain text."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import Annotated, Any
 
 from pydantic import (
     BaseModel,

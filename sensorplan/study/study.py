@@ -7,13 +7,12 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from networks.dataset import Dataset
 from networks.errors import InputError, listed
-from networks.notes import Note
+from networks.notes import StoredNote
 from networks.validation import Many
 from sensorplan.study.disk import new_id
 from sensorplan.study.plan import Origin, Plan, Side
-from solvers.core.rules import Place
 from sensorplan.study.stored_messages import Text, WithMessages
-from networks.notes import StoredNote
+from solvers.core.rules import Place
 
 FORMAT_VERSION = 1
 

@@ -4,12 +4,10 @@ from typing import Any
 
 from networks.numbers import figure
 from sensorplan.presentation.inventory import inventory
-from sensorplan.presentation.wording import metric_title
+from sensorplan.presentation.wording import NOTE_TITLES, metric_title
 from sensorplan_cli import options, terminal
 from sensorplan_cli.options import AsJson, Source, with_options
 from sensorplan_cli.sources import load_traffic
-
-_NOTE_TITLES = {"read": "Read", "assumed": "Assumed", "left-out": "Left out", "warning": "Warning"}
 
 
 @with_options(options.INPUT)
@@ -23,12 +21,12 @@ def info(source: Source = None, as_json: AsJson = False, **given: Any) -> None:
                 "name": dataset.name,
                 **counts,
                 "crs": dataset.network and dataset.network.crs,
-                "warnings": [note.text for note in notes if note.kind != "read"],
-                "notes": [{"kind": note.kind, "text": note.text} for note in notes],
+                "warnings": [note.message for note in notes if note.kind != "read"],
+                "notes": [{"kind": note.kind, "text": note.message} for note in notes],
             }
         )
         return
     terminal.say(
         dataset.name, *(f"  {metric_title(k)}: {figure(v)}" for k, v in counts.items() if v)
     )
-    terminal.say(*(f"{_NOTE_TITLES[note.kind]}: {note.text}" for note in notes))
+    terminal.say(*(note.message.after(f"{NOTE_TITLES[note.kind]}: ") for note in notes))

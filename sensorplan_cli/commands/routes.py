@@ -8,9 +8,9 @@ import typer
 from networks.errors import InputError, counted
 from networks.formats.routes import write_routes
 from sensorplan.presentation.inventory import inventory
+from sensorplan.presentation.wording import NOTE_TITLES
 from sensorplan.study.disk import replacing
 from sensorplan_cli import options, terminal
-from sensorplan_cli.commands.info import _NOTE_TITLES
 from sensorplan_cli.options import AsJson, Source, with_options
 from sensorplan_cli.output_files import check_destination
 from sensorplan_cli.sources import load_traffic
@@ -34,9 +34,9 @@ def routes(
         )
     with replacing(output) as scratch:
         write_routes(traffic.routes, traffic.network, scratch)
-    warnings = [note.text for note in (*dataset.notes, *traffic.notes) if note.kind != "read"]
+    warnings = [note.message for note in (*dataset.notes, *traffic.notes) if note.kind != "read"]
     if as_json:
         terminal.print_json({**inventory(traffic), "warnings": warnings})
         return
     terminal.say(f"Wrote {counted(len(traffic.routes), 'route')} to {output}")
-    terminal.say(*(f"{_NOTE_TITLES[note.kind]}: {note.text}" for note in traffic.notes))
+    terminal.say(*(note.message.after(f"{NOTE_TITLES[note.kind]}: ") for note in traffic.notes))

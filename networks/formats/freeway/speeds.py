@@ -33,7 +33,7 @@ def corridor_of_speeds(rows: Measurements, options: ReadOptions, notes: list[Not
     if len(places) < 2:
         raise InputError(
             f"{rows.name} has speeds at {counted(len(places), 'place')}, and a corridor needs two "
-            f"or more. Check its positions{'' if inside.all() else ', and the part that you keep'}.",
+            f"or more. Check its positions{'' if inside.all() else ', and the part kept'}.",
             *(() if inside.all() else PART_OF_THE_ROAD),
         )
     times, period, period_s = _periods(rows, place)

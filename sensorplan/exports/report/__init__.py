@@ -40,7 +40,7 @@ _TEMPLATES = Environment(
 
 def report_html(whole: WholeStudy, run: Run, export: Export) -> str:
     study, result, traffic = whole.study, export.result, export.traffic
-    charts = [_for_paper(chart) for chart in charts_of(result)]
+    charts = charts_of(result)
     analyses = [whole.analyses[key] for key in run.analyses.values()]
     drawn = [analysis_chart(analysis) for analysis in analyses]
     figures = [*charts, *filter(None, drawn)]
@@ -82,11 +82,6 @@ def report_html(whole: WholeStudy, run: Run, export: Export) -> str:
         plots=[_plot(chart) for chart in figures],
         plotly=Markup(get_plotlyjs()) if figures else "",
     )
-
-
-def _for_paper(chart: Chart) -> Chart:
-    """Without the invitation to click, which holds only in the page."""
-    return replace(chart, note=re.sub(r"Click [^.]*\.\s*", "", chart.note))
 
 
 def _plot(chart: Chart) -> Any:

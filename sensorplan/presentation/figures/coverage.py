@@ -27,7 +27,7 @@ def _cost_curve(result: Result) -> Chart | None:
         hovertemplate="%{customdata[1]} sensors, $%{x:,.0f}: %{y:.1%}<extra></extra>",
     )
     figure.update_yaxes(tickformat=".2~%", rangemode="tozero")
-    note = "The ring marks this layout. Click a point to put it on the map."
+    note = "The ring marks this layout."
     return Chart("What each budget sees", figure, note=note, clickable=True)
 
 

@@ -70,7 +70,7 @@ def _error_curve(result: Result) -> Chart:
         figure.update_xaxes(dtick=1)
     if sum(trace.showlegend is not False for trace in figure.data) > 3:
         figure.update_layout(legend={"orientation": "v", "x": 1.01, "yanchor": "top"})
-    note = "Click a point to see that layout."
+    note = ""
     if unseen:
         by = result.details.get("held_out_by") or "data"
         note += f" Dotted: the error on {by} left out of the fit."

@@ -122,9 +122,7 @@ def trade_off(result: Result) -> Chart:
         )
     )
     _mark_budget(figure, result)
-    return Chart(
-        "What each budget buys", figure, note="Click a point to see that layout.", clickable=True
-    )
+    return Chart("What each budget buys", figure, clickable=True)
 
 
 def _mark_budget(figure: go.Figure, result: Result) -> None:

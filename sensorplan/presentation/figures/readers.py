@@ -90,9 +90,7 @@ def _benefit(result: Result, points: Numbered) -> Chart:
     if result.has_layout and result.objective is not None:
         figure.add_trace(ring([result.cost], [result.objective], showlegend=True))
     note = "Each point is proven best." if proven else "No layout lies above the dotted line."
-    return Chart(
-        "Benefit against budget", figure, note=f"{note} Click a point to see it.", clickable=True
-    )
+    return Chart("Benefit against budget", figure, note=note, clickable=True)
 
 
 def _benefit_title(result: Result) -> str:
