@@ -6,6 +6,8 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from networks.corridor.corridor import Corridor
+from networks.count_fit import CountFit
+from networks.counts import Count, Period
 from networks.demand import Demand
 from networks.network import Network
 from networks.notes import Note
@@ -76,6 +78,17 @@ class ReadOptions(BaseModel):
     matrix_rows: Literal["places", "periods"] | None = Field(
         None, title="Matrix rows", description="What a bare matrix's rows are. Usually places."
     )
+    count_column: str | None = Field(
+        None,
+        title="Count column",
+        description="In a file of counts, or in the network's own links; 'none' for no column.",
+    )
+    count_period: Period | None = Field(
+        None,
+        title="Counts are for",
+        description="Whether each count is the vehicles of an hour or of a day.",
+        json_schema_extra={"labels": {"hour": "An hour", "day": "A day"}},
+    )
 
 
 class RouteOptions(BaseModel):
@@ -126,6 +139,56 @@ class RouteOptions(BaseModel):
         title="Logit theta",
         description="Per minute. By default 5 divided by each pair's quickest time.",
     )
+    assignment: Literal["logit", "equilibrium"] = Field(
+        "logit",
+        title="Route choice",
+        description="The papers' logit model, or user equilibrium under congestion.",
+        json_schema_extra={"labels": {"logit": "Logit", "equilibrium": "User equilibrium"}},
+    )
+    toll_factor: float | None = Field(
+        None,
+        ge=0,
+        le=1e6,
+        title="Minutes for a unit of toll",
+        description="In the file's unit of toll. By default that of a TNTP header.",
+    )
+    distance_factor: float | None = Field(
+        None,
+        ge=0,
+        le=1e6,
+        title="Minutes for a unit of length",
+        description="In the file's unit of length. By default that of a TNTP header.",
+    )
+    assumed_traffic: Literal["spread", "zones"] = Field(
+        "spread",
+        title="Assumed trips",
+        description="Where trips start and end when there is no demand.",
+        json_schema_extra={
+            "labels": {"spread": "All over the area", "zones": "At a few junctions of each zone"}
+        },
+    )
+    gateway: tuple[str, ...] = Field(
+        (),
+        title="Gateways",
+        description="NODE=VEHICLES an hour, in and out together, adds or weighs one; 0 removes it.",
+    )
+    ignore_count: tuple[str, ...] = Field(
+        (), title="Counts that are switched off", description="By file and row: counts.csv:12."
+    )
+    fit_prior_error: float | None = Field(
+        None,
+        gt=0,
+        le=10,
+        title="Error of the trips",
+        description="How far a pair's trips may be off, such as 0.3, in the fit to counts.",
+    )
+    fit_count_error: float | None = Field(
+        None,
+        gt=0,
+        le=1,
+        title="Error of a count",
+        description="How far a count may be off, such as 0.08, in the fit to counts.",
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +203,9 @@ class Dataset:
     notes: tuple[Note, ...] = ()
     default_zones: tuple[str, ...] | None = None
     default_theta: float | None = None
+    counts: tuple[Count, ...] = ()
+    default_toll_factor: float = 0.0
+    default_distance_factor: float = 0.0
 
     @property
     def credits_openstreetmap(self) -> bool:
@@ -155,3 +221,4 @@ class Traffic:
     routes: RouteSet | None = None
     corridor: Corridor | None = None
     notes: tuple[Note, ...] = ()  # from this stage only; the dataset keeps its own
+    fit: CountFit | None = None  # where `demand` and `routes` have been fitted to counts

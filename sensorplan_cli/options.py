@@ -128,6 +128,24 @@ INPUT = [
     *(_of_field(READING_PANEL, *each) for each in ReadOptions.model_fields.items()),
 ]
 
+COUNTS = [
+    Option(
+        "count_files",
+        Option.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[
+            list[Path] | None,
+            typer.Option(
+                "--counts",
+                metavar="FILE",
+                help="Measured volumes, to which the traffic is fitted. Repeatable.",
+                rich_help_panel="Input",
+            ),
+        ],
+    )
+]
+INPUT_BUT_COUNTS, INPUT = INPUT, [*INPUT, *COUNTS]
+
 RULES = [
     *_group(
         "Money",

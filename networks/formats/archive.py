@@ -24,6 +24,7 @@ from networks.routes import RouteSet
 
 VERSION = 1
 MANIFEST = "dataset.json"
+_LATER_FIELDS = ("toll_factor", "distance_factor")  # left out when unset, so that keys stay
 _LINK_NUMBERS = ("time_min", "length_m", "capacity", "bpr_alpha", "bpr_beta")
 
 
@@ -57,6 +58,8 @@ class _Manifest(_Versioned):
     demand: _DemandPart | None = None
     route_pairs: _DemandPart | None = None
     corridor: bool = False
+    toll_factor: float | None = Field(None, ge=0, allow_inf_nan=False)
+    distance_factor: float | None = Field(None, ge=0, allow_inf_nan=False)
     checksums: dict[str, int] = Field(default_factory=dict)  # CRC-32 of each table that is there
 
 
@@ -69,6 +72,8 @@ def write_dataset(dataset: Dataset, folder: Path) -> None:
         notes=tuple(map(without_implied_topic, dataset.notes)),
         default_zones=dataset.default_zones,
         default_theta=dataset.default_theta,
+        toll_factor=dataset.default_toll_factor or None,
+        distance_factor=dataset.default_distance_factor or None,
     )
     tables: dict[str, dict[str, Column]] = {}
     if (network := dataset.network) is not None:
@@ -97,7 +102,8 @@ def write_dataset(dataset: Dataset, folder: Path) -> None:
         write_corridor(dataset.corridor, folder / "corridor")
     for name, columns in tables.items():
         manifest.checksums[name] = write_columns(folder / f"{name}.csv", columns)
-    (folder / MANIFEST).write_bytes(manifest.model_dump_json(indent=1).encode())
+    unset = {name for name in _LATER_FIELDS if getattr(manifest, name) is None}
+    (folder / MANIFEST).write_bytes(manifest.model_dump_json(indent=1, exclude=unset).encode())
 
 
 def _network_tables(network: Network) -> dict[str, dict[str, Column]]:
@@ -202,6 +208,8 @@ class _Reader:
             tuple(map(with_implied_topic, manifest.notes)),
             manifest.default_zones,
             manifest.default_theta,
+            default_toll_factor=manifest.toll_factor or 0.0,
+            default_distance_factor=manifest.distance_factor or 0.0,
         )
 
     def network(self, part: _NetworkPart) -> Network:

@@ -111,6 +111,22 @@ def attach(
     return dataset
 
 
+def with_counts(
+    dataset: Dataset, paths: Sequence[Path], options: ReadOptions, progress: Progress = quiet
+) -> Dataset:
+    """With the counts of these files too. Those of an earlier file of the same name give way."""
+    from networks.counts import Count
+    from networks.formats.counts import read_counts
+
+    assert dataset.network is not None
+    counts = [
+        Count(f"{path.name}:{row}", (link,), value, options.count_period or "hour")
+        for path in paths
+        for row, (link, value) in enumerate(read_counts(path, dataset.network).items(), 2)
+    ]
+    return replace(dataset, counts=(*dataset.counts, *counts))
+
+
 def _exists(path: Path) -> bool:
     try:
         return path.exists()

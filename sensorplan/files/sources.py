@@ -8,7 +8,7 @@ from typing import Any
 from networks.bundled import BUNDLED
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError
-from networks.formats.sources import attach, open_source
+from networks.formats.sources import attach, open_source, with_counts
 from networks.messages import Remedy
 from networks.notes import Note
 from networks.progress import Progress, quiet
@@ -117,6 +117,7 @@ def origin_of(source: str | None, given: Given) -> Origin:
     files = options_named(given, ("demand", "routes", "zone_polygons"))
     options = validated(ReadOptions, options_named(given, ReadOptions.model_fields))
     where = {"source": source, **options_named(given, ("place", "bbox")), "options": options}
+    where["counts"] = [str(path) for path in given.get("count_files", ())]
     return validated(Origin, where | {name: str(path) for name, path in files.items()})
 
 
@@ -173,9 +174,10 @@ def open_origin(origin: Origin, progress: Progress = quiet) -> Dataset:
     if origin.source is None:
         return with_files(download(origin, progress), origin, progress)
     demand, routes, zones = _paths(origin)
-    return open_source(
+    dataset = open_source(
         origin.source, origin.options, demand=demand, routes=routes, zones=zones, progress=progress
     )
+    return _counted(dataset, origin, progress)
 
 
 def download(origin: Origin, progress: Progress = quiet) -> Dataset:
@@ -188,7 +190,7 @@ def download(origin: Origin, progress: Progress = quiet) -> Dataset:
 
 def with_files(dataset: Dataset, origin: Origin, progress: Progress = quiet) -> Dataset:
     demand, routes, zones = _paths(origin)
-    return attach(
+    dataset = attach(
         dataset,
         demand=demand,
         routes=routes,
@@ -196,6 +198,12 @@ def with_files(dataset: Dataset, origin: Origin, progress: Progress = quiet) -> 
         options=origin.options,
         progress=progress,
     )
+    return _counted(dataset, origin, progress)
+
+
+def _counted(dataset: Dataset, origin: Origin, progress: Progress) -> Dataset:
+    paths = [Path(name) for name in origin.counts]
+    return with_counts(dataset, paths, origin.options, progress) if paths else dataset
 
 
 def _paths(origin: Origin) -> list[Path | None]:

@@ -37,6 +37,7 @@ class Origin(BaseModel):
     demand: str | None = None
     routes: str | None = None
     zone_polygons: str | None = None
+    counts: tuple[str, ...] = ()
     options: ReadOptions = ReadOptions()
     assembled: bool = False  # in the page, in a way that no options describe
 

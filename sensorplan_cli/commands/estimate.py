@@ -21,7 +21,7 @@ from sensorplan_cli.options import (
 )
 
 
-@with_options(options.INPUT)
+@with_options(options.INPUT_BUT_COUNTS)
 def estimate(
     counts: Counts,
     source: Source = None,

@@ -7,7 +7,8 @@ from sensorplan.runs.case import Case
 from sensorplan.runs.tracker import Tracker
 from sensorplan.study.analyses import Analysis
 from sensorplan.study.results import Result
-from sensorplan_cli.analysis_steps import ON_A_LAYOUT, analyse_layout
+from sensorplan_cli import options
+from sensorplan_cli.analysis_steps import analyse_layout
 from sensorplan_cli.options import (
     MIXED,
     AnalysisOutput,
@@ -19,7 +20,7 @@ from sensorplan_cli.options import (
 )
 
 
-@with_options(*ON_A_LAYOUT)
+@with_options(options.SCORING, options.RULES, options.INPUT_BUT_COUNTS)
 def recover(
     counts: Counts,
     source: Source = None,

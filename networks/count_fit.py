@@ -1,0 +1,32 @@
+"""How traffic that was fitted to counts compares with them."""
+
+from dataclasses import dataclass
+
+from networks.arrays import BoolArray, FloatArray
+from networks.counts import Period
+from networks.demand import Demand
+
+
+@dataclass(frozen=True)
+class CountSite:
+    """The counts of one place, combined."""
+
+    count_ids: tuple[str, ...]
+    links: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class CountFit:
+    """Each array has a value a site. Volumes are vehicles in `period`, as are the fitted flows."""
+
+    period: Period
+    sites: tuple[CountSite, ...]
+    counted: FloatArray
+    before: FloatArray  # modelled without the counts, times `scale`
+    fitted: FloatArray
+    held_out: FloatArray  # by a fit that did not see this site, in either direction
+    used: BoolArray  # False where the planner has switched all its counts off
+    at_odds: BoolArray  # it contradicts its neighbours, and so weighs less
+    scale: float  # from the demand's period to the counts'
+    prior: Demand  # as it was given or assumed, before `scale`
+    mean_trip_min: tuple[float, float]  # at free flow, before and after
