@@ -1,8 +1,6 @@
 """One run as a single HTML file that needs no network and prints on A4 or Letter."""
 
 import json
-import re
-from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
