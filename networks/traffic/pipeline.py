@@ -16,9 +16,11 @@ from networks.progress import Progress, quiet
 from networks.routes import RouteSet
 from networks.traffic import route_cache
 from networks.traffic.assignment import Flows, assign
+from networks.traffic.fit import cached_fit, fitted_traffic
 from networks.traffic.given_routes import traffic_on_given_routes
 from networks.traffic.graph import graph_of, has_path
 from networks.traffic.route_search import Method, PairRoutes, find_paths
+from networks.traffic.spread_routes import spread_notes, spread_routes
 from networks.traffic.zones_and_demand import note_no_path, settle
 
 WORTH_CACHING = 100_000  # pairs times links; below it, routes are found as fast as they are read
@@ -32,11 +34,24 @@ def build_traffic(
     cache_key: str | None = None,
     progress: Progress = quiet,
 ) -> Traffic:
-    """Routes that the dataset holds come back even without `with_routes`.
+    """Routes are fitted to the dataset's counts. Its own come back even without `with_routes`.
 
     With a `cache_key` the routes are always cached, so that `cached_traffic` finds them.
     """
     options = options or RouteOptions()
+    traffic = _modelled(dataset, options, with_routes, cache_key, progress)
+    if not dataset.counts or traffic.routes is None:
+        return traffic
+    return fitted_traffic(traffic, dataset.counts, options, progress)
+
+
+def _modelled(
+    dataset: Dataset,
+    options: RouteOptions,
+    with_routes: bool,
+    cache_key: str | None,
+    progress: Progress,
+) -> Traffic:
     if dataset.network is None or dataset.routes is not None:
         return _as_given(dataset, options, progress)
     task = _RouteRequest.of(dataset, options, progress)
@@ -56,11 +71,14 @@ def cached_traffic(
 ) -> Traffic | None:
     """What `build_traffic` gives, if that takes no route search. It never imports numba."""
     options = options or RouteOptions()
+    traffic = None
     if dataset.network is None or dataset.routes is not None:
-        return _as_given(dataset, options, quiet)
-    task = _RouteRequest.of(dataset, options, quiet)
-    found = task.load(cache_key)
-    return None if found is None else task.traffic(*found)
+        traffic = _as_given(dataset, options, quiet)
+    elif found := (task := _RouteRequest.of(dataset, options, quiet)).load(cache_key):
+        traffic = task.traffic(*found)
+    if not dataset.counts or traffic is None or traffic.routes is None:
+        return traffic
+    return cached_fit(traffic, dataset.counts, options)
 
 
 def warm_up() -> None:
@@ -89,6 +107,7 @@ class _RouteRequest:
     detour: float
     theta: float | None
     notes: tuple[Note, ...]
+    options: RouteOptions
 
     @classmethod
     def of(cls, dataset: Dataset, options: RouteOptions, progress: Progress) -> "_RouteRequest":
@@ -97,10 +116,15 @@ class _RouteRequest:
         method = options.route_method or ("penalty" if network.from_streets else "k-shortest")
         theta = dataset.default_theta if options.theta is None else options.theta
         most, detour = options.max_routes, options.detour
-        return cls(dataset, network, demand, method, most, detour, theta, tuple(notes))
+        return cls(dataset, network, demand, method, most, detour, theta, tuple(notes), options)
+
+    @property
+    def spreads(self) -> bool:
+        """Whether the trips are assumed, and start and end all over the area."""
+        return self.dataset.demand is None and self.options.assumed_traffic == "spread"
 
     def cache_path(self, key: str | None) -> Path:
-        settings = key, self.method, self.max_routes, self.detour, self.theta
+        settings = key, self.method, self.max_routes, self.detour, self.theta, self.spreads
         return route_cache.path_for(self.network, self.demand, *settings)
 
     def load(self, key: str | None) -> tuple[PairRoutes, Flows] | None:
@@ -112,6 +136,8 @@ class _RouteRequest:
             raise InputError(
                 "No trips run between the chosen zones. Choose more zones, or check the demand."
             )
+        if self.spreads and self.options.assignment == "logit":
+            return spread_routes(network, demand, self.options, progress)
         remedy = Message(
             "Find fewer routes a pair, or keep only the largest pairs.",
             Remedy("max_routes"),
@@ -149,5 +175,6 @@ class _RouteRequest:
             paths.links,
             self.network.link_count,
         )
-        notes.append(flows.note(self.theta))
+        spread = self.spreads and self.options.assignment == "logit"
+        notes += spread_notes(self.network, routes) if spread else [flows.note(self.theta)]
         return Traffic(self.network, self.demand, routes, self.dataset.corridor, tuple(notes))
