@@ -6,7 +6,7 @@ from pathlib import Path
 import typer
 
 from networks.errors import InputError
-from sensorplan.exports.spreadsheets import check_sheet_name, write_sheets
+from sensorplan.exports.spreadsheets import check_sheet_name, write_analysis
 from sensorplan.files.plan_options import Given
 from sensorplan.files.saved_runs import locked, with_analysis
 from sensorplan.files.sources import OpenedSource, layout_given
@@ -14,9 +14,8 @@ from sensorplan.files.study_file import read_study_file, write_study_file
 from sensorplan.runs.case import Case
 from sensorplan.runs.evaluation import check_answers, evaluate_layout, scoring_plan
 from sensorplan.runs.tracker import Tracker
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.results import Result
-from sensorplan.study.sheets import Sheet
 from sensorplan_cli import answers, options, output_files, terminal
 from sensorplan_cli.sources import load
 
@@ -28,7 +27,7 @@ def _load(source: str | None, given: Given, tracker: Tracker) -> OpenedSource:
 
 
 def analyse(
-    work: Callable[[OpenedSource, Tracker], Analysis],
+    work: Callable[[OpenedSource, Tracker], AnalysisRecord],
     source: str | None,
     given: Given,
     output: Path | None,
@@ -43,7 +42,7 @@ def analyse(
             check_sheet_name(output)
         output_files.check_destination(output, [source, *files, *given.values()])
 
-    def run(tracker: Tracker) -> tuple[OpenedSource, Analysis]:
+    def run(tracker: Tracker) -> tuple[OpenedSource, AnalysisRecord]:
         loaded = opening(source, given, tracker)
         if output is not None and keeps:
             _check_keeping(loaded, source, output)
@@ -58,8 +57,7 @@ def analyse(
             write_study_file(with_analysis(whole, kept, analysis), output)
         typer.echo(f"Kept with {loaded.run.name} in {output}", err=True)
     elif output is not None:
-        rows = tuple((text,) for text in analysis.summary)
-        write_sheets([analysis.sheet, Sheet(title="Summary", columns=("Note",), rows=rows)], output)
+        write_analysis(analysis, output)
         typer.echo(f"Wrote {output}", err=True)
 
 
@@ -78,7 +76,7 @@ def _check_keeping(loaded: OpenedSource, source: str | None, output: Path) -> No
 
 
 def analyse_layout(
-    work: Callable[[Case, Result, Tracker], Analysis],
+    work: Callable[[Case, Result, Tracker], AnalysisRecord],
     source: str | None,
     layout: Path | None,
     given: Given,
@@ -92,7 +90,7 @@ def analyse_layout(
         raise InputError("A study keeps only what is about its own runs. Leave out --layout.")
     wanted = given.get("model") or model
 
-    def on_layout(loaded: OpenedSource, tracker: Tracker) -> Analysis:
+    def on_layout(loaded: OpenedSource, tracker: Tracker) -> AnalysisRecord:
         loaded, places = layout_given(loaded, layout)
         plan = loaded.plan.model_copy(update={"model": wanted or loaded.plan.model})
         result = evaluate_layout(loaded.dataset, plan, places, tracker=tracker, only_first=True)

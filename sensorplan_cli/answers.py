@@ -8,8 +8,8 @@ import typer
 from networks.errors import listed
 from networks.numbers import money
 from sensorplan.presentation import wording
-from sensorplan.study.analyses import Analysis
-from sensorplan.study.results import PlacedSensor, Result, ScoredLayout
+from sensorplan.study.analyses import AnalysisRecord
+from sensorplan.study.results import PlacedSensor, Result, ScoredLayout, sensor_json
 from sensorplan.study.sheets import Sheet
 from sensorplan_cli import INFEASIBLE, NO_LAYOUT, terminal
 from solvers.catalogue import model_named
@@ -65,11 +65,6 @@ def _layout_json(layout: ScoredLayout) -> dict[str, Any]:
     }
 
 
-def sensor_json(sensor: PlacedSensor) -> dict[str, Any]:
-    fields = sensor.model_dump(exclude_none=True)
-    return {name: value for name, value in fields.items() if value is not False}
-
-
 def _print_result(result: Result) -> None:
     terminal.say(model_named(result.model).question, " · ".join(wording.headline(result)))
     if not result.has_layout:
@@ -115,7 +110,7 @@ def _print_table(columns: tuple[str, ...], rows: Iterable[tuple[Any, ...]]) -> N
         terminal.print_sheet(sheet, len(sheet.rows))
 
 
-def print_analysis(analysis: Analysis, as_json: bool, with_table: bool) -> None:
+def print_analysis(analysis: AnalysisRecord, as_json: bool, with_table: bool) -> None:
     if as_json:
         rows = analysis.sheet.records()
         terminal.print_json({"summary": analysis.summary, **analysis.details, "rows": rows})

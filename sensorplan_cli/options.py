@@ -122,6 +122,8 @@ INPUT = [
         ("demand", Path, "FILE", "Trips between zones: CSV, Excel, OMX or TNTP."),
         ("routes", Path, "FILE", "Routes to use as they stand."),
         ("zone_polygons", Path, "FILE", "Zones as polygons."),
+        ("freeway", list[Path], "FILE", "Speeds or trajectories to add to a network. Repeatable."),
+        ("place_corridor", str, "LINK,LINK", "Lay the freeway data from one link to another."),
         ("run", str, "NAME", "In a saved study: the run whose settings and layout to take."),
     ),
     *(_of_field("Zones and routes", *each) for each in RouteOptions.model_fields.items()),

@@ -56,7 +56,8 @@ def check_destination(path: Path, inputs: Sequence[Any]) -> None:
 
 
 def _files_read(inputs: Sequence[Any]) -> Iterator[Path]:
-    yield from (each for each in inputs if isinstance(each, Path) and each.exists())
+    named = (one for each in inputs for one in (each if isinstance(each, list) else [each]))
+    yield from (each for each in named if isinstance(each, Path) and each.exists())
     with suppress(InputError, OSError):
         if isinstance(inputs[0], str) and (source := Path(inputs[0])).exists():
             yield source

@@ -60,7 +60,7 @@ function* lines() {
   if (traffic.connectors.size) yield ["Zone connector", line(COLOURS.road, 1, [3, 3])];
   if (rules.kind === "link" && traffic.zones.length) yield [traffic.zonesAssumed ? "Assumed zone" : "Zone", (context) => symbols.zone(context, 12, 9, "1")];
   if (network.road) yield ["Freeway, in cells", line(COLOURS.road, 6)];
-  if (layout.sections?.length) yield ["Section boundary", (context) => { context.rotate(Math.PI / 2); context.translate(-3, -21); line(COLOURS.circle, 1.5)(context); }];
+  if (layout.sections?.length) yield ["Section boundary", (context) => { context.rotate(Math.PI / 2); context.translate(-3, -21); line(COLOURS.blue, 1.5)(context); }];
   if (rules.stretches.length) yield ["Stretch to time", line("#f3d9a4", 8)];
   if (layout.timed?.length) yield ["Timed", line("#3fb796", 4)];
   if (highlight.links.length) yield ["Picked out", line(COLOURS.amber, 5)];
@@ -83,7 +83,7 @@ function* marks() {
     kinds.set(changes[each.change] ?? `${each.status === "existing" ? "Existing" : "New"} ${each.type ?? "sensor"}`, each);
   }
   for (const [label, each] of [...kinds].sort(([one], [other]) => one.localeCompare(other))) {
-    yield [label, (context) => symbols.sensor(context, 12, 9, 5.5, { ...each, shape: rules.symbols[each.type] })];
+    yield [label, (context) => symbols.sensor(context, 12, 9, 5.5, { ...each, look: rules.looks[each.type] })];
   }
   if (ruled.some((rule) => rule.mark === "fixed")) yield ["Fixed", (context) => symbols.fixed(context, 12, 9, 4)];
   if (ruled.some((rule) => rule.mark === "forbidden")) yield ["Forbidden", (context) => symbols.forbidden(context, 12, 9, 4.5)];

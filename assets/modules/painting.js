@@ -87,7 +87,7 @@ export function paintPlan(context, view) {
   strokeLinks(context, view, barred.map(([link]) => link), COLOURS.red, (link) => view.width(link), [4, 3]);
   strokeLinks(context, view, linksNamed(highlight.others), COLOURS.purple, wider(1), [6, 4]);
   strokeLinks(context, view, linksNamed(highlight.links.length ? highlight.links : layout.blocked), COLOURS.amber, wider(3));
-  if (scene.network.road) ticks(context, view, layout.sections ?? [], 14, COLOURS.circle, 1.5);
+  if (scene.network.road) ticks(context, view, layout.sections ?? [], 14, COLOURS.blue, 1.5);
   paintSelection(context, view);
   paintZones(context, view);
   paintSites(context, view);
@@ -138,7 +138,7 @@ function paintSites(context, view) {
     const [x, y] = view.site(site);
     view.symbols.push({ site, x, y, radius: mark === "fixed" ? view.radius + 2.5 : view.radius * small });
     if (mark === "fixed") symbols.fixed(context, x, y, view.radius);
-    if (mark === "existing") symbols.sensor(context, x, y, view.radius, { shape: marks.symbols[type], status: mark });
+    if (mark === "existing") symbols.sensor(context, x, y, view.radius, { look: marks.looks[type], status: mark });
   }
   const newLast = [...layout.sensors].sort((one, other) => (one.status === "new") - (other.status === "new"));
   const radius = view.radius * (newLast.length > MOST_CROSSES && network.usualSpan * view.scale < 12 ? 0.65 : 1);
@@ -147,7 +147,7 @@ function paintSites(context, view) {
     if (each.kind === "cell" ? !network.road : site === undefined) continue;
     const [x, y] = each.kind === "cell" ? view.onCorridor(each.site)
       : each.kind === "node" ? view.site(site, "node") : view.onLink(site, ALONG[each.end] ?? 0.5, radius * 0.55);
-    symbols.sensor(context, x, y, each.kind === "link" ? radius : 7, { ...each, shape: marks.symbols[each.type] });
+    symbols.sensor(context, x, y, each.kind === "link" ? radius : 7, { ...each, look: marks.looks[each.type] });
     if (each.kind === marks.kind) view.symbols.push({ site: siteOf(each), x, y, radius: each.kind === "link" ? radius : 7 });
   }
   for (const [site, { mark }] of rules) {

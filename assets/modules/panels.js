@@ -4,8 +4,6 @@ import { byId, emit, fieldOf, inputOf, on, setProps } from "./dom.js";
 import { session } from "./session.js";
 import { halfTyped } from "./typing.js";
 
-const TABS = ["summary", "trade-off", "travel-time", "links", "compare", "decide"];
-const LOCAL_FIELDS = { "trade-off": ["criterion"], compare: ["against", "every_run"], decide: ["decide"] };
 const LIVE_CHART_MS = 1500;
 const ON_ITS_WAY_MS = 1000;
 
@@ -83,8 +81,8 @@ function drawPanels() {
   const state = session.state;
   if (!state) return;
   for (const [name, base] of Object.entries(state.keys.panels)) {
-    const isTab = TABS.includes(name);
-    const local = (LOCAL_FIELDS[name] ?? []).map((field) => choices.local[field]);
+    const isTab = name in state.tabs;
+    const local = (state.tabs[name] ?? []).map((field) => choices.local[field]);
     const key = JSON.stringify(name === "inspector" ? choices.selection && [base, choices.selection] : [base, local]);
     const tooSoon = isTab && state.job && drawn.has(name) && Date.now() - chartsDrawnAt < LIVE_CHART_MS;
     if (key === (drawn.get(name) ?? "null") || (isTab && name !== choices.tab) || tooSoon) continue;
@@ -99,7 +97,8 @@ function followRun(state, before) {
   if (state.tab) byId("work").dataset.shows = state.tab;
   const newAnswer = !before || (before.job && (state.shown !== before.shown || (state.job && state.tab !== before.tab)));
   const scored = state.tab === "summary" && choices.tab === "decide";
-  const watching = !before || scored || TABS.indexOf(choices.tab) < TABS.indexOf("links");
+  const tabs = Object.keys(state.tabs);
+  const watching = !before || scored || tabs.indexOf(choices.tab) < tabs.indexOf("links");
   if (newAnswer && watching && state.tab && state.tab !== choices.tab) showTab(state.tab);
 }
 

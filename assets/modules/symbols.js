@@ -1,26 +1,22 @@
 // The map's symbols. State shows by shape as well as by colour.
 export const COLOURS = {
   road: "#9aa5b1", idleRoad: "#cbd2d9", ink: "#1f2933", red: "#c2410c", green: "#007a5a", amber: "#e69f00", purple: "#a8508a",
-  circle: "#0068a3", diamond: "#7b3fa0", triangle: "#007a5a", star: "#9a5b00",
+  blue: "#0068a3",
 };
 const CHANGE_COLOURS = { added: COLOURS.green, dropped: COLOURS.red, swapped: COLOURS.purple, kept: "#66727f" };
-const CORNERS = { diamond: [4, 1.3, 1.3], triangle: [3, 1.4, 1.4], star: [10, 1.5, 0.75] };
 
-function outline(context, shape, x, y, radius) {
-  context.beginPath();
-  if (!CORNERS[shape]) return context.arc(x, y, radius, 0, 2 * Math.PI);
-  const [count, far, near] = CORNERS[shape];
-  for (let corner = 0; corner < count; corner += 1) {
-    const [angle, reach] = [(2 * Math.PI * corner) / count, radius * (corner % 2 ? near : far)];
-    context.lineTo(x + reach * Math.sin(angle), y - reach * Math.cos(angle));
-  }
-  return context.closePath();
+// `look` is a type's entry in the server's table of symbols. Without one, a sensor is a blue dot.
+function outline(x, y, radius, look) {
+  const path = new Path2D();
+  if (look) path.addPath(new Path2D(look.outline), new DOMMatrix([radius / 10, 0, 0, radius / 10, x, y]));
+  else path.arc(x, y, radius, 0, 2 * Math.PI);
+  return path;
 }
 
-export function stroke(context, colour, width, dash = []) {
+export function stroke(context, colour, width, dash = [], ...path) {
   Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: dash.length ? "butt" : "round", lineJoin: "round" });
   context.setLineDash(dash);
-  context.stroke();
+  context.stroke(...path);
 }
 
 export function trace(context, line) {
@@ -29,15 +25,15 @@ export function trace(context, line) {
 }
 
 // A new sensor is filled, an existing one hollow. In a comparison they carry a plus, a minus or a slash.
-export function sensor(context, x, y, radius, { shape = "circle", status = "new", change = null }) {
-  const colour = CHANGE_COLOURS[change] ?? COLOURS[shape];
+export function sensor(context, x, y, radius, { look, status = "new", change = null }) {
+  const colour = CHANGE_COLOURS[change] ?? look?.colour ?? COLOURS.blue;
   const signed = change !== null && change !== "kept";
   const hollow = status === "existing" && !signed;
   const size = signed ? radius + 1.5 : hollow ? radius - 0.8 : radius;
-  outline(context, shape, x, y, size);
+  const path = outline(x, y, size, look);
   context.fillStyle = hollow ? "#fff" : colour;
-  context.fill();
-  stroke(context, hollow ? colour : "#fff", hollow ? 2 : 1.3);
+  context.fill(path);
+  stroke(context, hollow ? colour : "#fff", hollow ? 2 : 1.3, [], path);
   if (!signed) return;
   context.beginPath();
   const slant = change === "swapped" ? size / 2 : 0;
@@ -63,9 +59,9 @@ export function forbidden(context, x, y, radius) {
 }
 
 export function ring(context, x, y, radius, colour) {
-  outline(context, "circle", x, y, radius);
-  stroke(context, "#fff", 5);
-  stroke(context, colour, 2.5);
+  const path = outline(x, y, radius);
+  stroke(context, "#fff", 5, [], path);
+  stroke(context, colour, 2.5, [], path);
 }
 
 export function zone(context, x, y, label, dot = 2.5) {

@@ -6,56 +6,19 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, no_update
 
-from dashboard.page import (
-    charts,
-    compare,
-    decide,
-    dialogs,
-    headline,
-    inspector,
-    links,
-    money,
-    network,
-    question,
-    rules,
-    solver,
-    summary,
-)
-from dashboard.page.controls import Choices, Component, hint
+from dashboard.page.controls import Component, hint
+from dashboard.page.panels import PANELS, Panel
 from dashboard.server.settings import current_settings
 from dashboard.server.view import View
 from sensorplan.presentation.faults import described, is_expected
 from sensorplan.presentation.remedies import with_controls
 
-Panel = Callable[[View, Choices], Component]
-
-PANELS: dict[str, Panel] = {
-    "title": network.title,
-    "network": network.panel,
-    "question": question.panel,
-    "money": money.panel,
-    "assumed": money.assumed,
-    "budget": money.budget,
-    "rules": rules.panel,
-    "solver": solver.panel,
-    "inspector": inspector.panel,
-    "headline": headline.panel,
-    "summary": summary.panel,
-    "trade-off": charts.trade_off,
-    "travel-time": charts.travel_time,
-    "links": links.panel,
-    "compare": compare.panel,
-    "decide": decide.panel,
-    "open": dialogs.opening,
-    "reading": dialogs.reading,
-}
-
 log = logging.getLogger("sensorplan.server")
 
 
 def register_callbacks(app: Dash) -> None:
-    for name, panel in PANELS.items():
-        wiring = Output(f"{name}-panel", "children"), Input(f"{name}-key", "data")
+    for panel in PANELS:
+        wiring = Output(f"{panel.name}-panel", "children"), Input(f"{panel.name}-key", "data")
         app.callback(*wiring, prevent_initial_call=True)(_drawing(panel))
     heard = {
         "edited": [
@@ -75,10 +38,10 @@ def _drawing(panel: Panel) -> Callable[[Any], Component]:
             return no_update
         workspace = current_settings().workspace
         try:
-            return panel(View(workspace, workspace.study(choices.get("study", ""))), choices)
+            return panel.draw(View(workspace, workspace.study(choices.get("study", ""))), choices)
         except Exception as error:
             if not is_expected(error):
-                log.error("the %s panel failed", panel.__module__, exc_info=error)
+                log.error("the %s panel failed", panel.name, exc_info=error)
             return hint(with_controls(described(error)))
 
     return draw

@@ -8,7 +8,7 @@ from dashboard.page import controls
 from dashboard.page.controls import Choices, Component, aria, does, hint, local
 from dashboard.server.view import View
 from sensorplan.presentation.comparison import difference, side_by_side
-from sensorplan.study.study import Run
+from sensorplan.study.study import RunRecord
 
 AT_FIRST = 12
 
@@ -33,7 +33,7 @@ def panel(view: View, choices: Choices) -> Component:
     return [table, more if len(shown) < len(runs) else None]
 
 
-def _head(view: View, run: Run, choices: Choices) -> list[Component]:
+def _head(view: View, run: RunRecord, choices: Choices) -> list[Component]:
     def action(label: str, does_this: dict[str, Any]) -> Component:
         return controls.link_button(label, does_this, **aria(label=f"{label}: {run.name}"))
 
@@ -55,7 +55,7 @@ def _head(view: View, run: Run, choices: Choices) -> list[Component]:
     ]
 
 
-def _change(view: View, on_map: Run, other: Run) -> str:
+def _change(view: View, on_map: RunRecord, other: RunRecord) -> str:
     if other == on_map or not view.result_of(other).has_layout:
         return ""
     change = difference(view.result_of(other), view.result_of(on_map))

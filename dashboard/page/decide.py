@@ -12,9 +12,9 @@ from sensorplan.analysis.sensitivity import variables
 from sensorplan.presentation import wording
 from sensorplan.presentation.figures.analyses import analysis_chart
 from sensorplan.presentation.remedies import with_controls
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.sheets import Cell
-from sensorplan.study.study import Run
+from sensorplan.study.study import RunRecord
 from solvers.catalogue import model_named
 
 MOST_ROWS = 100
@@ -44,7 +44,7 @@ def panel(view: View, choices: Choices) -> Component:
     return html.Div(cards, className="cards")
 
 
-def _score(run: Run | None) -> list[Component]:
+def _score(run: RunRecord | None) -> list[Component]:
     return [
         hint(
             "A layout is scored on every question that its sensors can answer, and kept as a run."
@@ -57,7 +57,7 @@ def _score(run: Run | None) -> list[Component]:
     ]
 
 
-def _failures(run: Run, choices: Choices) -> list[Component]:
+def _failures(run: RunRecord, choices: Choices) -> list[Component]:
     rate = local(choices, "percent", 10)
     return [
         hint("What is lost without each sensor, and what to expect on an ordinary day."),
@@ -68,7 +68,7 @@ def _failures(run: Run, choices: Choices) -> list[Component]:
     ]
 
 
-def _phases(run: Run, choices: Choices) -> list[Component]:
+def _phases(run: RunRecord, choices: Choices) -> list[Component]:
     budgets = local(choices, "budgets")
     return [
         hint("The order of installation that gives the most early. Unspent money is carried over."),
@@ -79,7 +79,7 @@ def _phases(run: Run, choices: Choices) -> list[Component]:
     ]
 
 
-def _sensitivity(run: Run, choices: Choices) -> list[Component]:
+def _sensitivity(run: RunRecord, choices: Choices) -> list[Component]:
     settings = {"": "Only the seed"} | variables(model_named(run.plan.model))
     vary = local(choices, "vary")
     fields = [
@@ -93,7 +93,7 @@ def _sensitivity(run: Run, choices: Choices) -> list[Component]:
     ]
 
 
-def _observations(run: Run, _: Choices) -> list[Component]:
+def _observations(run: RunRecord, _: Choices) -> list[Component]:
     model = model_named(run.plan.model)
     if model.readings_give is None:
         return [hint("This needs a road network with counters or scanners.")]
@@ -112,7 +112,9 @@ def _observations(run: Run, _: Choices) -> list[Component]:
     ]
 
 
-TOPICS: dict[str, tuple[str, Callable[[Run, Choices], list[Component]] | None, tuple[str, ...]]] = {
+TOPICS: dict[
+    str, tuple[str, Callable[[RunRecord, Choices], list[Component]] | None, tuple[str, ...]]
+] = {
     "score": ("Score a layout", None, ()),
     "failures": ("If sensors fail", _failures, ("failures",)),
     "phases": ("Phase the work", _phases, ("phases",)),
@@ -121,7 +123,7 @@ TOPICS: dict[str, tuple[str, Callable[[Run, Choices], list[Component]] | None, t
 }
 
 
-def _analysis(analysis: Analysis) -> Iterator[Component]:
+def _analysis(analysis: AnalysisRecord) -> Iterator[Component]:
     if analysis.summary:
         yield card("Findings", html.Ul([html.Li(with_controls(line)) for line in analysis.summary]))
     if chart := analysis_chart(analysis):

@@ -21,7 +21,7 @@ from networks.dataset import ReadOptions
 from networks.errors import counted
 from networks.formats.registry import formats_in_words
 from sensorplan.presentation.map_geometry import drawing_of
-from sensorplan.study.study import Study
+from sensorplan.study.study import StudyRecord
 
 MOST_RECENT = 50
 
@@ -73,7 +73,7 @@ def opening(view: View, choices: Choices) -> Component:
     )
 
 
-def _recent(study: Study, current: Study) -> Component:
+def _recent(study: StudyRecord, current: StudyRecord) -> Component:
     about = (
         f"{study.local.updated.astimezone():%d %b %Y, %H:%M} · {counted(len(study.runs), 'run')}"
     )

@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from dashboard.page.controls import Component, aria, data, does, menu
+from dashboard.page.panels import panels_in
 from dashboard.server.job_callback import TICKET
 
 INDEX = """<!DOCTYPE html>
@@ -18,14 +19,6 @@ INDEX = """<!DOCTYPE html>
 <footer>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
 
-TABS = {
-    "summary": "Summary",
-    "trade-off": "Trade-off",
-    "travel-time": "Travel time",
-    "links": "Links",
-    "compare": "Compare",
-    "decide": "Decide",
-}
 EXPORTS = {
     "geojson": "GeoJSON",
     "csv": "CSV",
@@ -64,23 +57,20 @@ def shell() -> Component:
     work = html.Main([_map(), _results()], id="work")
     page = html.Div([_header(), _sidebar(), work], id="page")
     message = html.Div(id="message", role="alert")
-    dialogs = [
-        _dialog("open", "Open a network", "52rem"),
-        _dialog("reading", "How to read the file", "44rem"),
-    ]
+    dialogs = [_dialog(panel.name, panel.title) for panel in panels_in("dialog")]
     return dmc.MantineProvider(
         [page, message, *dialogs, dcc.Store(id=TICKET)], theme=THEME, forceColorScheme="light"
     )
 
 
-def _dialog(name: str, title: str, width: str) -> Component:
+def _dialog(name: str, title: str) -> Component:
     return html.Div(
         [
             dcc.Store(id=f"{name}-key"),
             dmc.Modal(
                 id=f"{name}-panel",
                 title=title,
-                size=width,
+                size="52rem",
                 zIndex=200,
                 closeButtonProps=aria(label="Close"),
             ),
@@ -103,10 +93,7 @@ def _header() -> Component:
 
 
 def _sidebar() -> Component:
-    forms = [
-        slot(name, "stack section")
-        for name in ("network", "question", "money", "assumed", "budget", "rules", "solver")
-    ]
+    forms = [slot(panel.name, "stack section") for panel in panels_in("sidebar")]
     running = html.Div(
         [
             html.Div(id="progress"),
@@ -154,8 +141,11 @@ def _map() -> Component:
 
 
 def _results() -> Component:
-    names = [dmc.TabsTab(label, value=name) for name, label in TABS.items()]
-    panels = [dmc.TabsPanel(slot(name, "panel"), value=name, tabIndex=0) for name in TABS]
+    names = [dmc.TabsTab(tab.title, value=tab.name) for tab in panels_in("tab")]
+    panels = [
+        dmc.TabsPanel(slot(tab.name, "panel"), value=tab.name, tabIndex=0)
+        for tab in panels_in("tab")
+    ]
     taller = html.Button("More room", id="taller", className="link", **does("resize"))
     tabs = dmc.Tabs([dmc.TabsList(names), taller, *panels], id="tabs", value="summary")
     headline = html.Div(slot("headline", "headline"), role="status")

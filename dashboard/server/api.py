@@ -32,7 +32,7 @@ from sensorplan.jobs.tasks import PrepareTask
 from sensorplan.presentation.faults import described, is_expected
 from sensorplan.presentation.remedies import with_controls
 from sensorplan.study.disk import explained
-from sensorplan.study.study import Study
+from sensorplan.study.study import StudyRecord
 from sensorplan.study.uploads import store_upload
 from sensorplan.study.workspace import UnknownStudy
 
@@ -114,7 +114,7 @@ def _opening_state(study_id: str) -> dict[str, Any]:
     return state_of(view) | {"uploadBytes": limits.UPLOAD_BYTES}
 
 
-def _suits_this_server(study: Study) -> bool:
+def _suits_this_server(study: StudyRecord) -> bool:
     settings = current_settings()
     first = settings.first_study.study
     same_source = study.data == first.data and not first.runs

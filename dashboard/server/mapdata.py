@@ -13,11 +13,11 @@ from networks.network import Network
 from sensorplan.presentation.comparison import difference
 from sensorplan.presentation.map_geometry import corridor_points, drawing_of
 from sensorplan.presentation.sensor_positions import station_at
+from sensorplan.presentation.symbols import looks_of
 from sensorplan.study.edits import MARKS
 from sensorplan.study.results import PlacedSensor, plain
 from solvers.core.formulation import Sites
 from solvers.core.rules import Place
-from solvers.core.sensors import SensorType
 
 CORRIDOR_POINTS = 400
 Choices = Mapping[str, str]
@@ -104,14 +104,10 @@ def marks_part(view: View, _: Choices) -> dict[str, Any]:
         places = (place_at(sites, site) for site in range(len(sites)))
         part["stations"] = [station_at(view.dataset, place).get("station") for place in places]
         part["cellEdges"] = edges_around(sites.positions_m, corridor.length_m).round(1).tolist()
-    part["symbols"] = {kind.name: _symbol(kind) for kind in rules.types}
+    part["looks"] = looks = looks_of(rules.types)
+    part["symbols"] = {name: look.shape for name, look in looks.items()}
     part["stretches"] = [text.split(";") for text in view.plan.params.get("target", ())]
     return part
-
-
-def _symbol(kind: SensorType) -> str:
-    shapes = (("emissions", "star"), ("identify", "diamond"), ("sample", "triangle"))
-    return next((shape for ability, shape in shapes if ability in kind.abilities), "circle")
 
 
 def layout_part(view: View, choices: Choices) -> dict[str, Any]:

@@ -1,10 +1,9 @@
 """What the page polls: the job's progress, and a key for each thing that it draws."""
 
-import hashlib
 from typing import Any
 
-from pydantic_core import to_json
-
+from dashboard.page.panels import PANELS, panels_in
+from dashboard.server.keys import Keys, key_of
 from dashboard.server.view import View
 from networks.numbers import figure, percent
 from sensorplan.jobs.record import Job
@@ -28,6 +27,7 @@ def state_of(view: View) -> dict[str, Any]:
         "job": view.job and _progress(view, view.job),
         "shown": study.shown,
         "tab": _fitting_tab(view),
+        "tabs": {tab.name: tab.local for tab in panels_in("tab")},
         "keys": _keys(view),
     }
 
@@ -80,50 +80,17 @@ def _fitting_tab(view: View) -> str:
 
 
 def _keys(view: View) -> dict[str, Any]:
-    """A form has two: it keeps its controls, and the keyboard's place, until the first changes."""
-    study, plan, rules, run = view.study, view.plan, view.plan.rules, view.run
-    marks = _key(rules.fixed, rules.forbidden, rules.existing, rules.forbidden_classes)
-    money = _key(rules.types, rules.buy, rules.site_costs, rules.class_costs)
-    live = view.live_version and (study.local.job, view.live_version)
-    result = _key(study.id, live, run and (run.id, run.picked))
-    zones = _key(study.id, study.data, plan.routing)
-    traffic = _key(zones, view.has_routes)
-    limits = (rules.budget, rules.max_sensors, rules.partial, rules.allow_connectors)
-    counts = [
-        len(each) for each in (rules.fixed, rules.forbidden, rules.existing, rules.site_costs)
-    ]
-    solving = (plan.time_limit, plan.seed, plan.front, plan.params)
-    question = _key(study.id, study.data, plan.model, rules.buy)
-    types = [(kind.name, kind.abilities) for kind in rules.types]
-    return {
-        "map": {
-            "network": _key(study.id, study.data),
-            "traffic": traffic,
-            "marks": _key(zones, marks, plan.model, plan.params, study.side, types),
-            "layout": result,
-        },
-        "forms": {
-            "title": [study.id, study.name],
-            "network": [_key(zones, plan.model, study.side, study.notes), ""],
-            "question": [question, _key(plan.params)],
-            "money": [_key(question, types), money],
-            "budget": [_key(question, types, study.local.limit_suggested), _key(money, limits)],
-            "rules": [_key(question, counts, rules.class_costs, types), _key(marks, limits)],
-            "solver": [_key(question, plan.solver), _key(solving)],
-        },
-        "panels": {
-            "assumed": _key(question, rules.types),
-            "headline": _key(result, view.out_of_date, run and run.name),
-            "summary": _key(result, traffic, study.notes),
-            "trade-off": _key(result, plan.model),
-            "travel-time": result,
-            "links": study.id,
-            "compare": _key(study.id, study.shown, [(r.id, r.name, r.picked) for r in study.runs]),
-            "decide": _key(study.id, run and (run.id, run.name, run.analyses)),
-            "inspector": _key(traffic, marks, money, result, plan.model),
-        },
+    keys, study, plan = Keys(view), view.study, view.plan
+    forms, panels = {}, {}
+    for panel in PANELS:
+        if panel.depends and panel.values:
+            forms[panel.name] = [key_of(panel.depends(keys)), key_of(panel.values(keys))]
+        elif panel.depends:
+            panels[panel.name] = key_of(panel.depends(keys))
+    on_map = {
+        "network": key_of(study.id, study.data),
+        "traffic": keys.traffic,
+        "marks": key_of(keys.zones, keys.marks, plan.model, plan.params, study.side, keys.types),
+        "layout": keys.result,
     }
-
-
-def _key(*parts: Any) -> str:
-    return hashlib.blake2b(to_json(parts), digest_size=8).hexdigest()
+    return {"map": on_map, "forms": forms, "panels": panels}

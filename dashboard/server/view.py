@@ -15,7 +15,7 @@ from sensorplan.runs.evaluation import scoring_plan
 from sensorplan.runs.trade_off_points import picked_result
 from sensorplan.study.plan import Plan
 from sensorplan.study.results import Result
-from sensorplan.study.study import Run, Study
+from sensorplan.study.study import RunRecord, StudyRecord
 from sensorplan.study.workspace import Workspace
 from solvers.catalogue import model_named
 from solvers.core.model import Model
@@ -24,7 +24,7 @@ from solvers.core.model import Model
 @dataclass(frozen=True, eq=False)
 class View:
     workspace: Workspace
-    study: Study
+    study: StudyRecord
 
     @property
     def plan(self) -> Plan:
@@ -48,7 +48,7 @@ class View:
         return self.job.best_version if self.job else 0
 
     @property
-    def run(self) -> Run | None:
+    def run(self) -> RunRecord | None:
         return self.study.shown_run
 
     @cached_property
@@ -57,7 +57,7 @@ class View:
             return live
         return self.result_of(self.run) if self.run else None
 
-    def result_of(self, run: Run) -> Result:
+    def result_of(self, run: RunRecord) -> Result:
         if run.picked is None:
             return self.workspace.result(self.study.id, run.id)
         return _picked(self.workspace, self.study.id, run.id, run.picked)

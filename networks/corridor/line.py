@@ -11,11 +11,36 @@ from networks.arrays import FloatArray, owners_of
 from networks.errors import InputError
 from networks.geometry import from_lonlat, link_lines, to_lonlat, to_metres
 from networks.messages import Remedy
-from networks.network import Network
+from networks.network import Network, Shapes
+from networks.stretches import stretch_between
 
 CARRIAGEWAYS_M = 40.0  # a click may mean any road this much further off than the nearest
 MINUTES_A_METRE_OFF = 0.005  # so a further road wins only by saving a real detour
 MOST_CANDIDATES = 8
+
+
+def line_along(network: Network, first: str, last: str) -> FloatArray:
+    """Longitude and latitude along the quickest way from one link's start to another's end."""
+    for link in (first, last):
+        if link not in network.link_index:
+            raise InputError(
+                f"There is no link {link[:40]} to place the corridor on. Check its id."
+            )
+    shapes = _shapes_on_earth(network)
+    links = [network.link_index[link] for link in stretch_between(network, first, last)]
+    line = to_lonlat(np.concatenate([shapes.of_link(link) for link in links]), network.crs).round(7)
+    return line[np.append(True, np.diff(line, axis=0).any(axis=1))]
+
+
+def _shapes_on_earth(network: Network) -> Shapes:
+    shapes = link_lines(network)
+    if shapes is None or network.crs is None or network.connector.all():
+        raise InputError(
+            "The network has no roads with longitude and latitude, so a corridor cannot be drawn "
+            "on it. Give its coordinate system.",
+            Remedy("crs"),
+        )
+    return shapes
 
 
 def line_between(
@@ -25,14 +50,8 @@ def line_between(
     import shapely
     from scipy.sparse.csgraph import dijkstra
 
-    shapes = link_lines(network)
+    shapes = _shapes_on_earth(network)
     roads = np.flatnonzero(~network.connector & np.isfinite(network.time_min))
-    if shapes is None or network.crs is None or len(roads) == 0:
-        raise InputError(
-            "The network has no roads with longitude and latitude, so a corridor cannot be drawn "
-            "on it. Give its coordinate system.",
-            Remedy("crs"),
-        )
     clicks = from_lonlat(np.array([start_lonlat, end_lonlat], dtype=np.float64), network.crs)
     metres, lonlat = to_metres(shapes.xy, network.crs), to_lonlat(shapes.xy, network.crs)
     lines = shapely.linestrings(metres, indices=owners_of(shapes.starts))

@@ -111,6 +111,16 @@ def attach(
     return dataset
 
 
+def with_freeway(
+    dataset: Dataset, paths: Sequence[Path], options: ReadOptions, progress: Progress = quiet
+) -> Dataset:
+    """The network, with these speeds or trajectories as its corridor."""
+    freeway = open_files(paths, options, progress)
+    if freeway.corridor is None:
+        raise InputError(f"{freeway.name} is a road network, not freeway data. Open it instead.")
+    return replace(dataset, corridor=freeway.corridor, notes=dataset.notes + freeway.notes)
+
+
 def _exists(path: Path) -> bool:
     try:
         return path.exists()

@@ -12,16 +12,16 @@ from sensorplan.presentation.sensor_positions import sensor_records
 from sensorplan.runs.case import Case
 from sensorplan.runs.recorder import Recorder
 from sensorplan.runs.tracker import Tracker
-from sensorplan.study.analyses import Analysis, AnalysisKind
+from sensorplan.study.analyses import AnalysisKind, AnalysisRecord
 from sensorplan.study.results import Result, plain
 from sensorplan.study.sheets import Sheet
 from solvers.core.control import SearchControl
 from solvers.core.sensors import Layout, Sensor, cost_of
 
-Estimated = Literal["auto", "matrix", "links"]
+Estimated = Literal["od-estimation", "link-flows"] | None
 
 
-def failures(case: Case, result: Result, rate: float, tracker: Tracker) -> Analysis:
+def failures(case: Case, result: Result, rate: float, tracker: Tracker) -> AnalysisRecord:
     from solvers.decisions import expected_served, failure_ranking
 
     layout, control = _layout(case, result), _control(case, tracker)
@@ -41,7 +41,7 @@ def failures(case: Case, result: Result, rate: float, tracker: Tracker) -> Analy
         left = counted(len(ranking.unscored), "sensor")
         summary.append(f"Time ran out with {left} not ranked. Raise the time limit.")
     details = {name: getattr(expected, name) for name in ("rate", "served", "expected", "exact")}
-    return Analysis(
+    return AnalysisRecord(
         kind="failures",
         summary=tuple(summary),
         sheet=Sheet.of_records("What is lost if a sensor fails", records),
@@ -49,7 +49,9 @@ def failures(case: Case, result: Result, rate: float, tracker: Tracker) -> Analy
     )
 
 
-def phases(case: Case, result: Result, budgets: Sequence[float], tracker: Tracker) -> Analysis:
+def phases(
+    case: Case, result: Result, budgets: Sequence[float], tracker: Tracker
+) -> AnalysisRecord:
     from solvers import decisions
 
     layout, control = _layout(case, result), _control(case, tracker)
@@ -73,7 +75,7 @@ def phases(case: Case, result: Result, budgets: Sequence[float], tracker: Tracke
     )
     years = [{"year": p.year, "spent": p.spent, "served": p.served} for p in plan.phases]
     details = {"at_start": plan.served_at_start, "years": years, "optimal": plan.optimal}
-    return Analysis(
+    return AnalysisRecord(
         kind="phases",
         summary=tuple(summary),
         sheet=Sheet.of_records("Order of installation", records),
@@ -81,16 +83,16 @@ def phases(case: Case, result: Result, budgets: Sequence[float], tracker: Tracke
     )
 
 
-def estimate(traffic: Traffic, counts: Path, what: Estimated = "auto") -> Analysis:
-    """With `auto`, every link's flow if the counts fix them all, and else the O/D matrix."""
+def estimate(traffic: Traffic, counts: Path, what: Estimated = None) -> AnalysisRecord:
+    """By default every link's flow if the counts fix them all, and else the O/D matrix."""
     from sensorplan.analysis import estimates
 
-    if what == "links" or (what == "auto" and estimates.determines_all_flows(traffic, counts)):
+    if what == "link-flows" or (what is None and estimates.determines_all_flows(traffic, counts)):
         return _of_frame("estimate", "Link flows", *estimates.estimate_link_flows(traffic, counts))
     return _of_frame("estimate", "Estimated trips", *estimates.estimate_demand(traffic, counts))
 
 
-def equations(case: Case, result: Result) -> Analysis:
+def equations(case: Case, result: Result) -> AnalysisRecord:
     from sensorplan.analysis import route_flows
 
     frame = route_flows.equations(case.problem, _layout(case, result))
@@ -100,16 +102,16 @@ def equations(case: Case, result: Result) -> Analysis:
     return _of_frame("equations", "Equations", frame, [advice])
 
 
-def recovery(case: Case, result: Result, observations: Path) -> Analysis:
+def recovery(case: Case, result: Result, observations: Path) -> AnalysisRecord:
     from sensorplan.analysis import route_flows
 
     found = route_flows.recover_route_flows(case.problem, _layout(case, result), observations)
     return _of_frame("recovery", "Route flows", *found)
 
 
-def _of_frame(kind: AnalysisKind, title: str, frame: Any, notes: Iterable[Any]) -> Analysis:
+def _of_frame(kind: AnalysisKind, title: str, frame: Any, notes: Iterable[Any]) -> AnalysisRecord:
     summary = tuple(getattr(note, "message", note) for note in notes)
-    return Analysis(kind=kind, summary=summary, sheet=Sheet.of_frame(title, frame))
+    return AnalysisRecord(kind=kind, summary=summary, sheet=Sheet.of_frame(title, frame))
 
 
 def _layout(case: Case, result: Result) -> Layout:

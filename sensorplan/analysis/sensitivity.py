@@ -3,18 +3,22 @@
 import math
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from networks.dataset import RouteOptions
+from networks.dataset import Dataset, RouteOptions
 from networks.errors import InputError, counted, listed
 from networks.limits import check_limit
 from networks.numbers import figure
+from networks.progress import Stopped
 from networks.validation import changed, validated
-from sensorplan.study.analyses import Analysis
+from sensorplan.runs.search import run_plan
+from sensorplan.runs.tracker import Tracker
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.plan import Plan
 from sensorplan.study.results import Record, Result, plain
 from sensorplan.study.sheets import Sheet
@@ -86,6 +90,22 @@ def trials_of(plan: Plan, sweep: Sweep) -> list[Trial]:
     ]
 
 
+def run_sweep(dataset: Dataset, plan: Plan, sweep: Sweep, tracker: Tracker) -> AnalysisRecord:
+    """One trial after another, in this process. Stop keeps those that have ended."""
+    trials = trials_of(plan, sweep)
+    tried: list[TrialOutcome | None] = [None] * len(trials)
+    for at, trial in enumerate(trials):
+        tracker.stage(f"Run {at + 1} of {len(trials)}", at / len(trials))
+        with suppress(Stopped):
+            result = run_plan(dataset, trial.plan, tracker=Tracker(tracker.stop))
+        if tracker.stop.is_set():
+            break
+        tried[at] = TrialOutcome.of(result)
+    if not any(tried):
+        raise Stopped
+    return summarise(plan, sweep, trials, tried)
+
+
 def _is_random(model: Model, plan: Plan) -> bool:
     return plan.solver in model.randomised or (plan.solver == "auto" and bool(model.randomised))
 
@@ -121,7 +141,7 @@ def _with_value(model: Model, plan: Plan, name: str, value: str) -> Plan:
 
 def summarise(
     plan: Plan, sweep: Sweep, trials: Sequence[Trial], tried: Sequence[TrialOutcome | None]
-) -> Analysis:
+) -> AnalysisRecord:
     """A trial that was never run is None."""
     model = model_named(plan.model)
     name = _axis(model, plan, sweep)[0]
@@ -146,7 +166,7 @@ def summarise(
         summary.append(f"It ended early, after {len(done):,} of {counted(len(trials), 'run')}.")
     verdict, anova = _anova(groups)
     details = {"groups": groups, "varied": title, "measure": model.objective, "anova": anova}
-    return Analysis(
+    return AnalysisRecord(
         kind="sensitivity",
         summary=(*summary, verdict),
         sheet=Sheet.of_records("Sensitivity", records),

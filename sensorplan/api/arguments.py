@@ -18,12 +18,16 @@ from networks.network import LONLAT
 from sensorplan.files.plan_options import MODEL_FIELDS
 from sensorplan.files.sources import MARK_OPTIONS
 
+FilePath = str | os.PathLike[str]
+TableOrPath = FilePath | pandas.DataFrame | pandas.Series
+SiteList = TableOrPath | Iterable[str | int | float]
+
 _MAPPINGS = {
     "cost": "{'counter': 900}",
     "class_cost": "{'primary': 1200}",
     "add_type": "{'radar': (900, ['count', 'speed'])}",
 }
-_LISTS = {"type", "forbid_class", "zones", "clear"}
+_LISTS = {"type", "forbid_class", "zones", "clear", "place_corridor"}
 _MARKS = dict(zip(("fix", "forbid", "existing"), MARK_OPTIONS.values(), strict=True))
 _MODEL_TABLES = {
     name
@@ -33,7 +37,7 @@ _MODEL_TABLES = {
 _SITE_COLUMNS = ("link_id", "node_id", "position_m")
 
 DATA_FILES = {"demand", "routes", "zone_polygons"}
-READING = {*DATA_FILES, *ReadOptions.model_fields}
+READING = {*DATA_FILES, "freeway", "place_corridor", *ReadOptions.model_fields}
 PLANNING = {
     *("solver", "time_limit", "seed", "front", "drive_on", "link_costs"),
     *("model", "budget", "max_sensors", "allow_connectors", "partial"),
@@ -75,8 +79,12 @@ def _option(name: str, value: Any, folder: Path) -> tuple[str, Any]:
         return by_id, _texts(value)
     if name == "layout" and not (_is_file(value) or isinstance(value, str)):
         return "layout_ids", _texts(value)
-    if name in (*DATA_FILES, *_MODEL_TABLES, "link_costs", "layout"):
+    if name in (*DATA_FILES, *_MODEL_TABLES, "link_costs", "layout", "readings"):
         return name, _file_of(name, value, folder)
+    if name == "freeway":
+        return name, [
+            Path(each) for each in (value if isinstance(value, list | tuple) else [value])
+        ]
     if name in _MAPPINGS:
         pairs = isinstance(value, Mapping) and all(
             name != "add_type" or (isinstance(each, list | tuple) and len(each) == 2)

@@ -1,25 +1,49 @@
 """A network with its settings and its runs, as the Python API gives it."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from networks.dataset import Dataset, ReadOptions
+import geopandas
+import pandas
+
+from networks.dataset import Dataset, ReadOptions, Traffic
 from networks.errors import InputError
 from networks.progress import quiet
-from sensorplan.api.arguments import DATA_FILES, PLANNING, READING, given_of, is_table
+from networks.traffic.pipeline import build_traffic
+from sensorplan.analysis import layout_analyses
+from sensorplan.analysis.run_comparison import compare_results
+from sensorplan.api.analysis import Analysis
+from sensorplan.api.arguments import (
+    DATA_FILES,
+    PLANNING,
+    READING,
+    FilePath,
+    SiteList,
+    TableOrPath,
+    given_of,
+    is_table,
+)
 from sensorplan.api.run import Run
-from sensorplan.api.tables import graph_of, links_frame, network_of
+from sensorplan.api.state import StudyState
+from sensorplan.api.tables import graph_of, links_frame, network_of, routes_frame
+from sensorplan.api.wording import public, sentences
 from sensorplan.files import saved_runs, sources
 from sensorplan.files.plan_options import places_named
 from sensorplan.files.sources import OpenedSource, with_files
 from sensorplan.files.study_file import SUFFIX, is_newer, write_study_file
+from sensorplan.presentation.inventory import inventory
 from sensorplan.runs.evaluation import check_answers, evaluate_layout
 from sensorplan.runs.search import run_plan
+from sensorplan.study import edits
 from sensorplan.study.plan import Origin
 from sensorplan.study.results import Result
+from sensorplan.study.study import RunRecord, StudyRecord
+
+if TYPE_CHECKING:
+    import networkx
 
 
 class Study:
@@ -32,11 +56,38 @@ class Study:
     def __init__(self, loaded: OpenedSource) -> None:
         if not isinstance(loaded, OpenedSource):
             raise TypeError("Use Study.open, Study.from_lines or Study.from_graph.")
-        self._loaded = loaded
+        self._state = StudyState(loaded)
 
     @classmethod
-    def open(cls, source: str | os.PathLike[str] | None = None, **options: Any) -> Self:
-        """A bundled name, a file, a folder or a saved study; or else `place=` or `bbox=`."""
+    @public
+    def open(
+        cls,
+        source: FilePath | None = None,
+        *,
+        place: str | None = None,
+        bbox: Sequence[float] | None = None,
+        demand: TableOrPath | None = None,
+        routes: TableOrPath | None = None,
+        zone_polygons: TableOrPath | None = None,
+        crs: str | None = None,
+        run: str | None = None,
+        **options: Any,
+    ) -> Self:
+        """Opens a network, freeway data or a saved study.
+
+        Args:
+            source: A bundled name, a file, a folder or a .sensorplan file.
+            place: Instead of a source, a place to download from OpenStreetMap.
+            bbox: Instead of a source, a box to download: west, south, east, north, in degrees.
+            demand: Trips between zones, long (o_zone_id, d_zone_id, volume) or square.
+            routes: Routes to use as they stand.
+            zone_polygons: Zones as polygons.
+            crs: The coordinate system, such as "EPSG:3435", of files that state none.
+            run: In a saved study, the run whose data and settings to take.
+            **options: Options for reading files, and any of `solve`, to hold for every run.
+        """
+        files = {"demand": demand, "routes": routes, "zone_polygons": zone_polygons}
+        options |= {"place": place, "bbox": bbox, "crs": crs, "run": run, **files}
         with given_of(options, {*READING, *PLANNING, "place", "bbox", "run"}) as given:
             loaded = sources.load(None if source is None else os.fspath(source), given, quiet)
         in_memory = {name: None for name in DATA_FILES if is_table(options.get(name))}
@@ -46,15 +97,27 @@ class Study:
         return cls(loaded)
 
     @classmethod
-    def from_lines(cls, lines: Any, **options: Any) -> Self:
-        """From a GeoDataFrame of road centre lines."""
+    @public
+    def from_lines(cls, lines: geopandas.GeoDataFrame, **options: Any) -> Self:
+        """Builds the network from road centre lines.
+
+        Args:
+            lines: A line a road, in any coordinate system.
+            **options: As for `open`.
+        """
         from networks.formats.gis import network_from_lines
 
         return cls._built(lambda reading: network_from_lines(lines, reading), options)
 
     @classmethod
-    def from_graph(cls, graph: Any, **options: Any) -> Self:
-        """From a NetworkX graph, such as OSMnx gives. An undirected edge is a two-way street."""
+    @public
+    def from_graph(cls, graph: "networkx.Graph", **options: Any) -> Self:
+        """Builds the network from a NetworkX graph, such as OSMnx gives.
+
+        Args:
+            graph: An undirected edge is a two-way street.
+            **options: As for `open`.
+        """
         import networkx
 
         from networks.formats.graphml import network_from_graph
@@ -69,7 +132,11 @@ class Study:
             origin = sources.origin_of(None, given)
             dataset = with_files(build(origin.options), origin)
             loaded = OpenedSource.of(dataset, Origin(options=origin.options, assembled=True))
-            return cls(sources.apply_options(loaded, given))
+            return cls(sources.apply_options(sources.with_corridor(loaded, given, quiet), given))
+
+    @property
+    def _loaded(self) -> OpenedSource:
+        return self._state.opened
 
     def __repr__(self) -> str:
         return f"<Study of {self._loaded.dataset.name}; runs: {len(self.runs)}>"
@@ -79,32 +146,101 @@ class Study:
         """What was read, assumed and left out of the data."""
         loaded = self._loaded
         groups = (loaded.dataset.notes, *loaded.notes.values())
-        return tuple(note.text for notes in groups for note in notes)
+        return sentences(note.message for notes in groups for note in notes)
 
     @property
     def runs(self) -> tuple[Run, ...]:
         """Oldest first."""
         whole = self._loaded.saved
-        return () if whole is None else tuple(Run(whole, run) for run in whole.study.runs)
+        return () if whole is None else tuple(Run(self._state, run) for run in whole.study.runs)
 
-    def links(self) -> Any:
+    def links(self) -> geopandas.GeoDataFrame:
         """A GeoDataFrame with a line for each direction of each road."""
         return links_frame(network_of(self._loaded.dataset))
 
-    def graph(self) -> Any:
+    def graph(self) -> "networkx.MultiDiGraph":
         """A NetworkX MultiDiGraph whose edge keys are the link ids."""
         dataset = self._loaded.dataset
         return graph_of(network_of(dataset), dataset.name)
 
-    def solve(self, model: str, *, name: str | None = None, **options: Any) -> Run:
-        """Finds a layout. If there is none, the run's `status` and `message` say why."""
+    @public
+    def info(self) -> dict[str, float]:
+        """How many nodes, links, zones, pairs and trips it holds; or a corridor's size."""
+        return inventory(self._traffic(with_routes=False))
+
+    @public
+    def routes(self) -> pandas.DataFrame:
+        """A row a route, with its zones, its volume and its links. `routes=` takes it back."""
+        network, routes = network_of(self._loaded.dataset), self._traffic().routes
+        assert routes is not None
+        return routes_frame(routes, network)
+
+    @public
+    def solve(
+        self,
+        model: str,
+        *,
+        name: str | None = None,
+        budget: float | None = None,
+        max_sensors: int | None = None,
+        cost: Mapping[str, float] | None = None,
+        fix: SiteList | None = None,
+        forbid: SiteList | None = None,
+        existing: SiteList | None = None,
+        partial: bool | None = None,
+        front: bool | None = None,
+        solver: str | None = None,
+        time_limit: float | None = None,
+        seed: int | None = None,
+        **options: Any,
+    ) -> Run:
+        """Finds a layout, and adds it to the study. None leaves a setting as the study has it.
+
+        Args:
+            model: The question, such as "screen-line". `sensorplan.models()` lists all.
+            name: The run's name.
+            budget: The most to spend.
+            max_sensors: The most sensors to buy. Existing ones do not count.
+            cost: Prices by sensor type, such as {"counter": 900}.
+            fix: Sites that must have a sensor: ids, a table, points or a file.
+            forbid: Sites that must have none.
+            existing: Sensors in the ground, which cost nothing.
+            partial: Serve all the rest when the rules block some routes or pairs.
+            front: Also find the best layout under each smaller budget.
+            solver: One of the model's solvers. The default is "auto".
+            time_limit: In seconds. The default is 30.
+            seed: The same seed gives the same answer.
+            **options: The command's other options and the model's own, with underscores.
+
+        Returns:
+            The run. If there is no layout, its `status` and `message` say why.
+        """
         self._check_name(name)
-        with given_of(options | {"model": model}, PLANNING) as given:
+        options |= {"model": model, "budget": budget, "max_sensors": max_sensors, "cost": cost}
+        options |= {"fix": fix, "forbid": forbid, "existing": existing, "partial": partial}
+        options |= {"front": front, "solver": solver, "time_limit": time_limit, "seed": seed}
+        with given_of(options, PLANNING) as given:
             loaded = sources.apply_options(self._loaded, given)
         return self._kept(loaded, run_plan(loaded.dataset, loaded.plan), name)
 
-    def evaluate(self, layout: Any = None, *, name: str | None = None, **options: Any) -> Run:
-        """Scores ids, a table, a file or a Run, with the existing sensors, on every question."""
+    @public
+    def evaluate(
+        self,
+        layout: Run | SiteList | None = None,
+        *,
+        name: str | None = None,
+        model: str | None = None,
+        **options: Any,
+    ) -> Run:
+        """Scores a layout, with the existing sensors, on every question that it can answer.
+
+        Args:
+            layout: A run, ids, a table, points or a file. Without one, the fixed sensors.
+            name: The run's name.
+            model: The question that gives `objective`.
+            **options: As for `solve`.
+        """
+        options |= {} if model is None else {"model": model}
         self._check_name(name)
         if isinstance(layout, Run):
             layout, options = layout.sensors(), {"model": layout.model} | options
@@ -119,8 +255,61 @@ class Study:
         check_answers(result, options.get("model"))
         return self._kept(loaded, result, name)
 
-    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """As one .sensorplan file. Without `overwrite` it replaces only an earlier save of this."""
+    @public
+    def compare(self, *runs: Run) -> Analysis:
+        """Puts runs side by side, each after the first also as its difference from the first.
+
+        Args:
+            *runs: Two or more. Without any, all of the study's.
+        """
+        results: dict[str, Result] = {}
+        for run in runs or self.runs:
+            label = f"{run.name} ({len(results) + 1})" if run.name in results else run.name
+            results[label] = run._result
+        if len(results) < 2:
+            raise InputError("Give two runs or more to compare.")
+        return Analysis(compare_results(results, []))
+
+    @public
+    def estimate(
+        self, counts: TableOrPath, *, model: Literal["od-estimation", "link-flows"] | None = None
+    ) -> Analysis:
+        """Estimates the O/D matrix, or every link's flow, from counts.
+
+        Args:
+            counts: A table with link_id and count.
+            model: Which of the two. By default the flows if the counts fix them all.
+        """
+        with given_of({"readings": counts}, {"readings"}) as given:
+            return Analysis(layout_analyses.estimate(self._traffic(), given["readings"], model))
+
+    @public
+    def rename_run(self, run: str, name: str) -> None:
+        """Gives a run another name.
+
+        Args:
+            run: Its name, or its number from 1.
+            name: The new name.
+        """
+        self._edit_run(run, lambda study, found: edits.renamed(study, found, name))
+
+    @public
+    def delete_run(self, run: str) -> None:
+        """Takes a run out of the study.
+
+        Args:
+            run: Its name, or its number from 1.
+        """
+        self._edit_run(run, edits.without_run)
+
+    @public
+    def save(self, path: FilePath, *, overwrite: bool = False) -> None:
+        """Writes the whole study, which the dashboard and the command open.
+
+        Args:
+            path: A .sensorplan file.
+            overwrite: Replace another study. Otherwise only an earlier save of this one is.
+        """
         path = Path(path)
         if path.suffix.lower() != SUFFIX:
             raise InputError(f"{path.name} must end in {SUFFIX}.")
@@ -128,6 +317,15 @@ class Study:
         if not overwrite or is_newer(path):
             saved_runs.check_replaceable(path, whole, "give overwrite=True")
         write_study_file(whole, path)
+
+    def _traffic(self, *, with_routes: bool = True) -> Traffic:
+        return build_traffic(
+            self._loaded.dataset, self._loaded.plan.routing, with_routes=with_routes
+        )
+
+    def _edit_run(self, run: str, edit: Callable[[StudyRecord, RunRecord], StudyRecord]) -> None:
+        whole = self._state.saved or saved_runs.study_of(self._loaded)
+        self._state.keep(replace(whole, study=edit(whole.study, whole.study.run_called(str(run)))))
 
     def _check_name(self, name: str | None) -> None:
         saved = self._loaded.saved
@@ -137,5 +335,5 @@ class Study:
         whole, run = saved_runs.with_result(loaded, loaded.noted(result), name=name)
         own = self._loaded.saved.study.notes if self._loaded.saved else {}
         whole = replace(whole, study=whole.study.with_fields(notes=own))
-        self._loaded = replace(self._loaded, saved=whole)
-        return Run(whole, run)
+        self._state.keep(whole)
+        return Run(self._state, run)

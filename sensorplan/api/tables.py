@@ -1,15 +1,18 @@
-"""A network as a GeoDataFrame or a NetworkX graph, in longitude and latitude where it can be."""
+"""Networks, routes and models as frames and graphs, in longitude and latitude where possible."""
 
 from typing import Any
 
 import geopandas
 import numpy as np
+import pandas
 import shapely
 
 from networks.dataset import Dataset
 from networks.errors import InputError
 from networks.geometry import link_lines, to_lonlat
 from networks.network import LONLAT, Network
+from networks.routes import RouteSet
+from solvers.catalogue import MODELS
 
 
 def network_of(dataset: Dataset) -> Network:
@@ -18,7 +21,7 @@ def network_of(dataset: Dataset) -> Network:
     return dataset.network
 
 
-def links_frame(network: Network) -> Any:
+def links_frame(network: Network) -> geopandas.GeoDataFrame:
     nodes = np.array(network.node_ids, dtype=object)
     columns = {
         "link_id": network.link_ids,
@@ -36,6 +39,34 @@ def links_frame(network: Network) -> Any:
         link = np.repeat(np.arange(network.link_count), np.diff(shapes.starts))
         lines = shapely.linestrings(_placed(shapes.xy, network), indices=link)
     return geopandas.GeoDataFrame(columns, geometry=lines, crs=_crs_of(network))
+
+
+def routes_frame(routes: RouteSet, network: Network) -> pandas.DataFrame:
+    rows = [
+        (
+            routes.id_of(route),
+            *routes.demand.ends(routes.pair[route]),
+            routes.volume[route],
+            ";".join(network.link_ids[link] for link in routes.links_of(route)),
+        )
+        for route in range(len(routes))
+    ]
+    columns = ["route_id", "o_zone_id", "d_zone_id", "volume", "link_sequence"]
+    return pandas.DataFrame(rows, columns=columns)
+
+
+def models() -> pandas.DataFrame:
+    """Every model by name, with its question, source, solvers, sensor types and own options."""
+    rows = {
+        model.name: {
+            **{name: getattr(model, name) for name in ("question", "help", "source")},
+            "solvers": list(model.solvers),
+            "types": [role.default_type for role in model.roles],
+            "options": list(model.parameters.model_fields),
+        }
+        for model in MODELS.values()
+    }
+    return pandas.DataFrame.from_dict(rows, orient="index").rename_axis("name")
 
 
 def graph_of(network: Network, name: str) -> Any:

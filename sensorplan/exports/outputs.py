@@ -9,10 +9,10 @@ from sensorplan.runs.trade_off_points import picked_result
 from sensorplan.study.disk import write_whole
 from sensorplan.study.documents import WholeStudy
 from sensorplan.study.results import Result
-from sensorplan.study.study import Run
+from sensorplan.study.study import RunRecord
 
 
-def result_of(whole: WholeStudy, run: Run, data_key: str | None = None) -> Result:
+def result_of(whole: WholeStudy, run: RunRecord, data_key: str | None = None) -> Result:
     """With the point that was picked, if one was."""
     result = whole.results[run.id]
     if run.picked is None:
@@ -20,7 +20,9 @@ def result_of(whole: WholeStudy, run: Run, data_key: str | None = None) -> Resul
     return picked_result(Case.of(whole.datasets[run.data], run.plan, data_key), result, run.picked)
 
 
-def write_output(whole: WholeStudy, run: Run, path: Path, data_key: str | None = None) -> None:
+def write_output(
+    whole: WholeStudy, run: RunRecord, path: Path, data_key: str | None = None
+) -> None:
     """The kind of file is told by the name. `data_key` finds the run's routes in the cache."""
     if path.suffix.lower() == SUFFIX:
         write_study_file(whole, path)

@@ -7,7 +7,7 @@ from typing import Any
 
 from sensorplan.files.study_file import SUFFIX
 from sensorplan.study.plan import Origin, Plan
-from sensorplan.study.study import Run, Study
+from sensorplan.study.study import RunRecord, StudyRecord
 from solvers.catalogue import model_named
 from solvers.core.rules import Place, Rules
 from solvers.core.sensors import DEFAULT_TYPES
@@ -15,11 +15,11 @@ from solvers.core.sensors import DEFAULT_TYPES
 LONGEST = 600  # characters; past it, the saved study is the better way to hand over the settings
 
 
-def file_stem(study: Study) -> str:
+def file_stem(study: StudyRecord) -> str:
     return re.sub(r"[^\w]+", "-", study.name.lower()).strip("-")[:60] or "study"
 
 
-def command_for(study: Study, run: Run, *, scored: bool = False) -> str:
+def command_for(study: StudyRecord, run: RunRecord, *, scored: bool = False) -> str:
     """It spells the settings out where options can say them all, and else names the saved study."""
     if run.command:
         return run.command
@@ -31,14 +31,14 @@ def command_for(study: Study, run: Run, *, scored: bool = False) -> str:
     return shlex.join([*saved, *_options({"run": run.name})])
 
 
-def export_command(study: Study, run: Run) -> str:
+def export_command(study: StudyRecord, run: RunRecord) -> str:
     """Writes the run's own layout from the saved study, with no search."""
     chosen = _options({"run": run.name, "point": None if run.picked is None else run.picked + 1})
     words = ["sensorplan", "export", file_stem(study) + SUFFIX, *chosen, "-o", "layout.csv"]
     return shlex.join(words)
 
 
-def _can_be_spelt(run: Run) -> bool:
+def _can_be_spelt(run: RunRecord) -> bool:
     rules = run.plan.rules
     kind = model_named(run.plan.model).sites
     plain_places = all(

@@ -9,6 +9,7 @@ from typing import Any
 
 from networks.errors import InputError
 from networks.formats.cells import guarded
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.disk import replacing, write_whole
 from sensorplan.study.sheets import Cell, Sheet
 
@@ -24,6 +25,11 @@ def write_sheets(sheets: Sequence[Sheet], path: Path) -> None:
     else:
         with replacing(path) as scratch:
             _workbook_of(sheets, path.name).save(scratch)
+
+
+def write_analysis(analysis: AnalysisRecord, path: Path) -> None:
+    rows = tuple((str(text),) for text in analysis.summary)
+    write_sheets([analysis.sheet, Sheet(title="Summary", columns=("Note",), rows=rows)], path)
 
 
 def check_sheet_name(path: Path) -> None:

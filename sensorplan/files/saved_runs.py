@@ -14,18 +14,20 @@ from networks.errors import InputError, counted, listed
 from networks.folders import cache_folder
 from sensorplan.files.sources import DAMAGE, LAYOUT, OpenedSource
 from sensorplan.files.study_file import key_of_dataset, read_study_file
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.disk import new_id
 from sensorplan.study.documents import WholeStudy
 from sensorplan.study.edits import MARKS
 from sensorplan.study.results import Result
-from sensorplan.study.study import Run, Study
+from sensorplan.study.study import RunRecord, StudyRecord
 
 
 def study_of(loaded: OpenedSource) -> WholeStudy:
     """With the loaded data and settings as its own."""
     key = key_of_dataset(loaded.dataset)
-    whole = loaded.saved or WholeStudy(Study.of(loaded.dataset, key, loaded.origin), {}, {}, {})
+    whole = loaded.saved or WholeStudy(
+        StudyRecord.of(loaded.dataset, key, loaded.origin), {}, {}, {}
+    )
     on_rules = {role: notes for role, notes in loaded.notes.items() if role not in (LAYOUT, DAMAGE)}
     unmarked = {mark for mark in MARKS if not getattr(loaded.plan.rules, mark)}
     earlier = {role: notes for role, notes in whole.study.notes.items() if role not in unmarked}
@@ -41,11 +43,11 @@ def study_of(loaded: OpenedSource) -> WholeStudy:
 
 def with_result(
     loaded: OpenedSource, result: Result, *, name: str | None = None, command: str = ""
-) -> tuple[WholeStudy, Run]:
+) -> tuple[WholeStudy, RunRecord]:
     """The loaded study with one more run, whose settings become the study's."""
     whole = study_of(loaded)
     study = whole.study
-    run = Run(
+    run = RunRecord(
         name=checked_name(study, name),
         data=study.data,
         origin=study.origin,
@@ -55,7 +57,7 @@ def with_result(
     return whole.with_run(run, result, loaded.dataset, loaded.side), run
 
 
-def checked_name(study: Study | None, name: str | None) -> str:
+def checked_name(study: StudyRecord | None, name: str | None) -> str:
     if name is None:
         return study.next_name() if study else "Run 1"
     name = name.strip()
@@ -66,7 +68,7 @@ def checked_name(study: Study | None, name: str | None) -> str:
     return name
 
 
-def with_analysis(whole: WholeStudy, run: Run, analysis: Analysis) -> WholeStudy:
+def with_analysis(whole: WholeStudy, run: RunRecord, analysis: AnalysisRecord) -> WholeStudy:
     """In place of the run's earlier analysis of this kind."""
     key = new_id()
     run = run.model_copy(update={"analyses": run.analyses | {analysis.kind: key}})
@@ -96,7 +98,7 @@ def study_to_extend(path: Path, dataset: Dataset) -> WholeStudy | None:
     return held
 
 
-def extended(held: WholeStudy, whole: WholeStudy, run: Run, *, named: bool) -> WholeStudy:
+def extended(held: WholeStudy, whole: WholeStudy, run: RunRecord, *, named: bool) -> WholeStudy:
     """The file's study with a run of another. Settings that were never run are not replaced."""
     run = run.model_copy(update={"name": checked_name(held.study, run.name if named else None)})
     joined = held.with_run(run, whole.results[run.id], whole.datasets[run.data], whole.study.side)

@@ -8,12 +8,18 @@ from typing import Any
 from networks.bundled import BUNDLED
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError
-from networks.formats.sources import attach, open_source
+from networks.formats.sources import attach, open_source, with_freeway
 from networks.messages import Remedy
 from networks.notes import Note
 from networks.progress import Progress, quiet
 from networks.validation import changed, validated
-from sensorplan.files.plan_options import Given, options_named, places_named, plan_with_options
+from sensorplan.files.plan_options import (
+    Given,
+    options_named,
+    parts_of,
+    places_named,
+    plan_with_options,
+)
 from sensorplan.files.rule_files import read_places, read_site_costs
 from sensorplan.files.study_file import is_study_file, read_study_file
 from sensorplan.runs.trade_off_points import point_result
@@ -21,7 +27,7 @@ from sensorplan.study.documents import WholeStudy
 from sensorplan.study.edits import MARKS, Mark, as_rule
 from sensorplan.study.plan import Origin, Plan, Side
 from sensorplan.study.results import Result
-from sensorplan.study.study import Run, first_question
+from sensorplan.study.study import RunRecord, first_question
 from solvers.core.rules import Place
 
 LAYOUT, DAMAGE = "layout", "damage"
@@ -41,7 +47,7 @@ class OpenedSource:
     plan: Plan
     side: Side = "right"
     saved: WholeStudy | None = None
-    run: Run | None = None  # the saved run that was named, or else the one on show
+    run: RunRecord | None = None  # the saved run that was named, or else the one on show
     notes: Mapping[str, tuple[Note, ...]] = field(default_factory=dict)  # by what the file gave
 
     @classmethod
@@ -69,7 +75,7 @@ class OpenedSource:
 
 
 def load(source: str | None, given: Given, progress: Progress) -> OpenedSource:
-    return apply_options(opened(source, given, progress), given)
+    return apply_options(with_corridor(opened(source, given, progress), given, progress), given)
 
 
 def opened(source: str | None, given: Given, progress: Progress) -> OpenedSource:
@@ -87,6 +93,27 @@ def opened(source: str | None, given: Given, progress: Progress) -> OpenedSource
         )
     progress("Reading the data", None)
     return OpenedSource.of(open_origin(origin, progress), origin)
+
+
+def with_corridor(loaded: OpenedSource, given: Given, progress: Progress) -> OpenedSource:
+    """With freeway data added to its network, and laid along the links that are named."""
+    dataset = loaded.dataset
+    if files := given.get("freeway"):
+        dataset = with_freeway(dataset, files, origin_of(None, given).options, progress)
+    if ends := parts_of(given.get("place_corridor", ())):
+        from networks.corridor.line import line_along
+
+        if dataset.network is None or dataset.corridor is None or len(ends) != 2:
+            raise InputError(
+                "Placing a corridor takes a network, freeway data, and its first and last link.",
+                Remedy("freeway"),
+                Remedy("place_corridor", "LINK,LINK"),
+            )
+        corridor = replace(dataset.corridor, lonlat=line_along(dataset.network, *ends))
+        dataset = replace(dataset, corridor=corridor)
+    if dataset is loaded.dataset:
+        return loaded
+    return replace(loaded, dataset=dataset, origin=changed(loaded.origin, assembled=True))
 
 
 def apply_options(loaded: OpenedSource, given: Given) -> OpenedSource:
@@ -136,7 +163,7 @@ def layout_given(
     return loaded, loaded.plan.rules.fixed
 
 
-def _saved_sensors(whole: WholeStudy, run: Run) -> tuple[Place, ...]:
+def _saved_sensors(whole: WholeStudy, run: RunRecord) -> tuple[Place, ...]:
     result = point_result(whole.results[run.id], run.picked)
     if not result.has_layout:
         raise InputError(f"{run.name} found no layout. Name another run.", Remedy("run"))

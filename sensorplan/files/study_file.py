@@ -13,7 +13,7 @@ from networks.dataset import Dataset
 from networks.errors import InputError
 from networks.formats.archive import read_dataset, write_dataset
 from networks.formats.compression import ZIP_ERRORS, count_in, unpack
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.disk import explained, replacing
 from sensorplan.study.documents import (
     MANIFEST,
@@ -118,7 +118,7 @@ def read_study_file(path: Path) -> WholeStudy:
         _unpack_study(path, folder)
         study = read_manifest(folder / MANIFEST, path.name).with_fields(local=Local())
         results = _sound_documents(Result, folder / "results", [run.id for run in study.runs])
-        analyses = _sound_documents(Analysis, folder / "analyses", analysis_keys(study))
+        analyses = _sound_documents(AnalysisRecord, folder / "analyses", analysis_keys(study))
         study, losses = without_damaged(study, {*results, *analyses}.__contains__)
         try:
             datasets = {key: read_dataset(folder / "data" / key) for key in data_keys(study)}

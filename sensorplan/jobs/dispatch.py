@@ -14,9 +14,9 @@ from sensorplan.runs.case import Case
 from sensorplan.runs.evaluation import evaluate_layout, scoring_plan
 from sensorplan.runs.search import run_plan
 from sensorplan.runs.tracker import Tracker
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.results import PlacedSensor, Result
-from sensorplan.study.study import Run
+from sensorplan.study.study import RunRecord
 from sensorplan.study.uploads import only_upload
 from solvers.core.rules import Place
 
@@ -93,7 +93,7 @@ def _score(job: Job, task: tasks.ScoreTask, tracker: Tracker) -> Edit:
     return adding_run(job, result.model_copy(update={"warnings": warnings + result.warnings}), stem)
 
 
-def _layout_of(job: Job, run_id: str) -> tuple[Run, Result]:
+def _layout_of(job: Job, run_id: str) -> tuple[RunRecord, Result]:
     """With the sensors of the point that was picked, if one was."""
     run = job.workspace.study(job.order.study).run_called(run_id)
     result = job.workspace.result(job.order.study, run.id)
@@ -102,7 +102,7 @@ def _layout_of(job: Job, run_id: str) -> tuple[Run, Result]:
     return run, result
 
 
-def _analyse(job: Job, task: tasks.AnalysisTask, tracker: Tracker) -> Analysis:
+def _analyse(job: Job, task: tasks.AnalysisTask, tracker: Tracker) -> AnalysisRecord:
     run, result = _layout_of(job, task.run)
     dataset = job.workspace.dataset(run.data)
     plan = scoring_plan(run.plan, result).model_copy(
@@ -121,11 +121,11 @@ def _analyse(job: Job, task: tasks.AnalysisTask, tracker: Tracker) -> Analysis:
         return layout_analyses.recovery(case, result, file)
     traffic = build_traffic(dataset, plan.routing, cache_key=run.data, progress=tracker.progress)
     return layout_analyses.estimate(
-        traffic, file, "links" if case.model.readings_give == "link flows" else "matrix"
+        traffic, file, "link-flows" if case.model.readings_give == "link flows" else "od-estimation"
     )
 
 
-def _sweep(job: Job, tracker: Tracker) -> Analysis:
+def _sweep(job: Job, tracker: Tracker) -> AnalysisRecord:
     import scipy.stats  # noqa: F401  # now, since after Stop there is little time to sum up
 
     shared_sweeps.lead(job, *swept_run(job), tracker)

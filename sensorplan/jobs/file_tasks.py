@@ -1,14 +1,13 @@
 """The tasks that read a planner's files: into a new study, or into the open one."""
 
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from networks.bundled import BUNDLED
 from networks.dataset import Dataset, ReadOptions, RouteOptions
-from networks.errors import InputError, counted
-from networks.formats.sources import attach, open_files, open_source
+from networks.errors import InputError, counted, listed
+from networks.formats.sources import attach, open_files, open_source, with_freeway
 from networks.notes import Note
 from networks.progress import Stopped
 from networks.traffic.pipeline import build_traffic
@@ -22,7 +21,7 @@ from sensorplan.runs.case import check_plan
 from sensorplan.runs.tracker import Tracker
 from sensorplan.study import edits
 from sensorplan.study.plan import Origin, Plan
-from sensorplan.study.study import Study, first_question
+from sensorplan.study.study import StudyRecord, first_question
 from sensorplan.study.uploads import only_upload, uploaded
 from solvers.core.rules import Place, Rules
 
@@ -40,7 +39,7 @@ def open_study(job: Job, task: OpenTask, tracker: Tracker) -> tuple[Edit, str]:
         tracker.progress("Saving the study")
         # A planner's own sensor types and prices hold on any network.
         plan = Plan(model=first_question(dataset), rules=Rules(types=before.plan.rules.types))
-        study = Study.of(dataset, workspace.store_dataset(dataset), origin, plan)
+        study = StudyRecord.of(dataset, workspace.store_dataset(dataset), origin, plan)
         study = workspace.create(study.locally(owner=owner, upload=task.upload))
     job.name_opened(study.id)
     return lambda study: study, ""
@@ -87,7 +86,7 @@ def add_to_study(job: Job, task: AddTask, tracker: Tracker) -> tuple[Edit, str]:
         count = len(set(rules[task.what]))
         text = f"{counted(count, f'{task.what} {noun}')} read from {file.name}."
 
-    def edit(study: Study) -> Study:
+    def edit(study: StudyRecord) -> StudyRecord:
         if task.what == "costs":
             study = edits.with_rules(study, **rules)
         else:
@@ -112,13 +111,10 @@ def _with_data(job: Job, task: AddTask, dataset: Dataset, tracker: Tracker) -> t
         options = origin.options.model_copy(update={"crs": task.options.crs})
         origin = origin.model_copy(update={"options": options})
     elif task.what == "freeway":
-        freeway = open_files(uploaded(workspace, task.upload), task.options, tracker.progress)
-        if freeway.corridor is None:
-            raise InputError(
-                f"{freeway.name} is a road network, not freeway data. Open it instead."
-            )
-        dataset = replace(dataset, corridor=freeway.corridor, notes=dataset.notes + freeway.notes)
-        origin, text = origin.model_copy(update={"assembled": True}), f"Read {freeway.name}."
+        files = uploaded(workspace, task.upload)
+        dataset = with_freeway(dataset, files, task.options, tracker.progress)
+        origin = origin.model_copy(update={"assembled": True})
+        text = f"Read {listed(file.name for file in files)}."
     else:
         file = only_upload(workspace, task.upload)
         tracker.progress(f"Reading {file.name}")
@@ -130,7 +126,7 @@ def _with_data(job: Job, task: AddTask, dataset: Dataset, tracker: Tracker) -> t
     key = workspace.store_dataset(dataset)
     find_routes(workspace.dataset(key), routing, key, tracker)
 
-    def edit(study: Study) -> Study:
+    def edit(study: StudyRecord) -> StudyRecord:
         study = edits.with_routing(study, zones=routing.zones, zone_count=routing.zone_count)
         study = study.with_fields(data=key, origin=origin)
         return edits.with_question(study, "freeway") if task.what == "freeway" else study

@@ -12,13 +12,13 @@ from networks.messages import Message
 from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import Order, SweepTask, Task
 from sensorplan.jobs.trials import summary_so_far
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.disk import StorageError, check_writable
 from sensorplan.study.results import Result
-from sensorplan.study.study import Notice, Run, Study
+from sensorplan.study.study import Notice, RunRecord, StudyRecord
 from sensorplan.study.workspace import Workspace
 
-Edit = Callable[[Study], Study]
+Edit = Callable[[StudyRecord], StudyRecord]
 
 NEARLY_FULL_BYTES = 1 << 20
 CUT_OFF = "This is the best layout found before the run was cut off."
@@ -31,10 +31,10 @@ log = logging.getLogger("sensorplan.jobs")
 _admitting = threading.Lock()
 
 
-def start(workspace: Workspace, study_id: str, task: Task, user: str = "") -> Study:
+def start(workspace: Workspace, study_id: str, task: Task, user: str = "") -> StudyRecord:
     """Records the job for this user. It waits until some process calls `execute` on it."""
 
-    def begin(study: Study) -> Study:
+    def begin(study: StudyRecord) -> StudyRecord:
         with _admitting:
             others = [job for job in active_jobs(workspace) if job.id != study.local.job]
             if len(others) >= limits.RUNS_AT_ONCE:
@@ -51,7 +51,7 @@ def start(workspace: Workspace, study_id: str, task: Task, user: str = "") -> St
     return workspace.update(study_id, begin)
 
 
-def _make_way(workspace: Workspace, study: Study, task: Task) -> str | None:
+def _make_way(workspace: Workspace, study: StudyRecord, task: Task) -> str | None:
     """Only a search for routes gives way. It goes on, and is named, if the task needs them too."""
     if study.local.job is None:
         return None
@@ -67,7 +67,7 @@ def _make_way(workspace: Workspace, study: Study, task: Task) -> str | None:
     return None
 
 
-def stop(workspace: Workspace, study: Study) -> None:
+def stop(workspace: Workspace, study: StudyRecord) -> None:
     if study.local.job is not None:
         job = Job(workspace, study.local.job)
         job.ask_to_stop()
@@ -83,14 +83,16 @@ def refuse(job: Job, cause: str) -> None:
             fail(job, job.order.study, cause)
 
 
-def end(job: Job, study_id: str, edit: Edit | None = None, notice: Notice | None = None) -> Study:
+def end(
+    job: Job, study_id: str, edit: Edit | None = None, notice: Notice | None = None
+) -> StudyRecord:
     return _conclude(job, study_id, lambda s: (edit(s) if edit else s).locally(notice=notice))
 
 
-def _conclude(job: Job, study_id: str, edit: Edit) -> Study:
+def _conclude(job: Job, study_id: str, edit: Edit) -> StudyRecord:
     """Several processes may try at once. The first to hold the study's lock makes its edit."""
 
-    def conclude(study: Study) -> Study:
+    def conclude(study: StudyRecord) -> StudyRecord:
         return edit(study).locally(job=None) if study.local.job == job.id else study
 
     study = job.workspace.update(study_id, conclude)
@@ -107,18 +109,18 @@ def adding_run(job: Job, result: Result, stem: str = "Run") -> Edit:
 def _listing_run(job: Job, stem: str = "Run") -> Edit:
     order = job.order
 
-    def add(study: Study) -> Study:
+    def add(study: StudyRecord) -> StudyRecord:
         made = {"data": order.data, "origin": order.origin, "plan": order.plan}
-        return study.with_run(Run(id=job.id, name=study.next_name(stem), **made))
+        return study.with_run(RunRecord(id=job.id, name=study.next_name(stem), **made))
 
     return add
 
 
-def attaching(job: Job, run_id: str, analysis: Analysis) -> Edit:
+def attaching(job: Job, run_id: str, analysis: AnalysisRecord) -> Edit:
     """Stores the analysis. The edit gives it to the run, in place of any of its kind."""
     job.workspace.store(job.order.study, job.id, analysis)
 
-    def attach(study: Study) -> Study:
+    def attach(study: StudyRecord) -> StudyRecord:
         run = study.run_called(run_id)
         others = {kind: key for kind, key in run.analyses.items() if kind != analysis.kind}
         return study.with_run(run.model_copy(update={"analyses": others | {analysis.kind: job.id}}))
@@ -126,11 +128,11 @@ def attaching(job: Job, run_id: str, analysis: Analysis) -> Edit:
     return attach
 
 
-def fail(job: Job, study_id: str, cause: str) -> Study:
+def fail(job: Job, study_id: str, cause: str) -> StudyRecord:
     """Ends the job with the best layout that it had, or with a sweep's finished runs."""
     edited = []
 
-    def edit(study: Study) -> Study:
+    def edit(study: StudyRecord) -> StudyRecord:
         edited.append(study)
         for rescuing, kept in (
             (_rescuing_layout, "The best layout so far was kept."),
@@ -165,7 +167,7 @@ def _rescuing_layout(job: Job) -> Edit | None:
     return adding_run(job, best.model_copy(update={"warnings": (CUT_OFF, *best.warnings)}))
 
 
-def settled(workspace: Workspace, study_id: str) -> Study:
+def settled(workspace: Workspace, study_id: str) -> StudyRecord:
     """The study, once any job whose process has died is ended, and any damaged run is dropped."""
     study = workspace.mended(study_id)
     try:
@@ -175,7 +177,7 @@ def settled(workspace: Workspace, study_id: str) -> Study:
         return study.locally(job=None, notice=Notice(id=study.local.job or study.id, text=text))
 
 
-def _end_if_dead(workspace: Workspace, study: Study) -> Study:
+def _end_if_dead(workspace: Workspace, study: StudyRecord) -> StudyRecord:
     if study.local.job is None or not (job := Job(workspace, study.local.job)).ended:
         return study
     return fail(job, study.id, UNSAVED if job.claim.given_up else KILLED)

@@ -15,14 +15,14 @@ from sensorplan.jobs.trials import outcome_file, swept_run
 from sensorplan.runs.search import run_plan
 from sensorplan.runs.tracker import Tracker
 from sensorplan.study.disk import write_whole
-from sensorplan.study.study import Run
+from sensorplan.study.study import RunRecord
 
 WAIT_SECONDS = 0.2
 
 log = logging.getLogger("sensorplan.jobs")
 
 
-def lead(job: Job, run: Run, trials: Sequence[Trial], tracker: Tracker) -> None:
+def lead(job: Job, run: RunRecord, trials: Sequence[Trial], tracker: Tracker) -> None:
     """Works until every trial is done, doing again those whose process has died."""
     with suppress(Stopped):
         while waiting := [at for at in range(len(trials)) if not outcome_file(job, at).exists()]:
@@ -58,7 +58,7 @@ def has_trials_left(job: Job) -> bool:
     return False
 
 
-def _try(job: Job, run: Run, trial: Trial, at: int, stopped: Callable[[], bool]) -> None:
+def _try(job: Job, run: RunRecord, trial: Trial, at: int, stopped: Callable[[], bool]) -> None:
     tracker, over = Tracker(), threading.Event()
 
     def watch() -> None:

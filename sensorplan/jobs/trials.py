@@ -5,12 +5,12 @@ from pathlib import Path
 from sensorplan.analysis.sensitivity import Trial, TrialOutcome, summarise, trials_of
 from sensorplan.jobs.record import Job
 from sensorplan.jobs.tasks import SweepTask
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.documents import read_document
-from sensorplan.study.study import Run
+from sensorplan.study.study import RunRecord
 
 
-def swept_run(job: Job) -> tuple[Run, list[Trial]]:
+def swept_run(job: Job) -> tuple[RunRecord, list[Trial]]:
     order = job.order
     assert isinstance(order.task, SweepTask)
     run = job.workspace.study(order.study).run_called(order.task.run)
@@ -22,7 +22,7 @@ def outcome_file(job: Job, at: int) -> Path:
     return job.folder / f"trial-{at}.json"
 
 
-def summary_so_far(job: Job) -> Analysis | None:
+def summary_so_far(job: Job) -> AnalysisRecord | None:
     """None if no trial has ended."""
     task = job.order.task
     assert isinstance(task, SweepTask)

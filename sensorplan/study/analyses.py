@@ -13,7 +13,7 @@ AnalysisKind = Literal[
 ]
 
 
-class Analysis(Record, WithMessages):
+class AnalysisRecord(Record, WithMessages):
     kind: AnalysisKind
     summary: tuple[Text, ...]
     sheet: Sheet

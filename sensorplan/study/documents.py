@@ -12,11 +12,11 @@ from pydantic import BaseModel, ValidationError
 
 from networks.dataset import Dataset
 from networks.errors import InputError
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.disk import read_whole
 from sensorplan.study.plan import Side
 from sensorplan.study.results import Result
-from sensorplan.study.study import FORMAT_VERSION, Run, Study
+from sensorplan.study.study import FORMAT_VERSION, RunRecord, StudyRecord
 
 MANIFEST = "study.json"
 MOST_FAULTS = 1000  # listing more would take much memory, and only the first is told
@@ -36,13 +36,15 @@ class Damaged(InputError):
 class WholeStudy:
     """A study with all that it refers to, by key."""
 
-    study: Study
+    study: StudyRecord
     datasets: Mapping[str, Dataset]
     results: Mapping[str, Result]
-    analyses: Mapping[str, Analysis]
+    analyses: Mapping[str, AnalysisRecord]
     losses: tuple[str, ...] = ()  # what was damaged in the file that it was read from
 
-    def with_run(self, run: Run, result: Result, dataset: Dataset, side: Side) -> "WholeStudy":
+    def with_run(
+        self, run: RunRecord, result: Result, dataset: Dataset, side: Side
+    ) -> "WholeStudy":
         settings = {"data": run.data, "origin": run.origin, "plan": run.plan, "side": side}
         study = self.study.with_run(run).with_fields(**settings)
         datasets = {**self.datasets, run.data: dataset}
@@ -50,15 +52,17 @@ class WholeStudy:
         return WholeStudy(study, datasets, results, self.analyses, self.losses)
 
 
-def data_keys(study: Study) -> list[str]:
+def data_keys(study: StudyRecord) -> list[str]:
     return list(dict.fromkeys([study.data, *(run.data for run in study.runs)]))
 
 
-def analysis_keys(study: Study) -> list[str]:
+def analysis_keys(study: StudyRecord) -> list[str]:
     return [key for run in study.runs for key in run.analyses.values()]
 
 
-def without_damaged(study: Study, is_sound: Callable[[str], bool]) -> tuple[Study, list[str]]:
+def without_damaged(
+    study: StudyRecord, is_sound: Callable[[str], bool]
+) -> tuple[StudyRecord, list[str]]:
     """Without the runs and analyses whose keys are not sound, and a sentence for each of them."""
     runs, losses = [], []
     for run in study.runs:
@@ -87,7 +91,7 @@ def key_of_folder(folder: Path) -> str:
     return digest.hexdigest()[:32]
 
 
-def read_manifest(file: Path, name: str) -> Study:
+def read_manifest(file: Path, name: str) -> StudyRecord:
     content = _content_of(file, name)
     try:
         version = json.loads(content)["format"]
@@ -100,7 +104,7 @@ def read_manifest(file: Path, name: str) -> Study:
             f"{name} has study format {version}, from a newer sensorplan; this one reads up to "
             f"format {FORMAT_VERSION}. Upgrade sensorplan to open it. Nothing was changed."
         )
-    return _parsed(Study, content, file, name)
+    return _parsed(StudyRecord, content, file, name)
 
 
 def read_document(kind: type[M], file: Path, name: str) -> M:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from networks.errors import InputError, counted
 from networks.validation import changed, validated
-from sensorplan.study.study import Marks, Run, Study
+from sensorplan.study.study import Marks, RunRecord, StudyRecord
 from solvers.catalogue import model_named
 from solvers.core.formulation import Sites, type_named
 from solvers.core.rules import Place, Rules
@@ -19,11 +19,11 @@ UNDO_PLACES = 50_000  # in all steps together, so that a study stays quick to sa
 SUGGESTED_SENSORS = 10
 
 
-def with_plan(study: Study, **values: Any) -> Study:
+def with_plan(study: StudyRecord, **values: Any) -> StudyRecord:
     return study.with_fields(plan=changed(study.plan, **values))
 
 
-def with_rules(study: Study, **values: Any) -> Study:
+def with_rules(study: StudyRecord, **values: Any) -> StudyRecord:
     if "max_sensors" in values:
         study = study.locally(limit_suggested=False)
     elif values.get("budget") is not None and study.local.limit_suggested:
@@ -31,11 +31,11 @@ def with_rules(study: Study, **values: Any) -> Study:
     return with_plan(study, rules=changed(study.plan.rules, **values))
 
 
-def with_routing(study: Study, /, **values: Any) -> Study:
+def with_routing(study: StudyRecord, /, **values: Any) -> StudyRecord:
     return with_plan(study, routing=changed(study.plan.routing, **values))
 
 
-def with_param(study: Study, name: str, value: Any) -> Study:
+def with_param(study: StudyRecord, name: str, value: Any) -> StudyRecord:
     """Only values that differ from the defaults are kept. None restores the default."""
     model = model_named(study.plan.model)
     params = {k: v for k, v in (study.plan.params | {name: value}).items() if v is not None}
@@ -43,7 +43,7 @@ def with_param(study: Study, name: str, value: Any) -> Study:
     return with_plan(study, params=checked.model_dump(mode="json", exclude_defaults=True))
 
 
-def with_question(study: Study, name: str, buy: Sequence[str] = ()) -> Study:
+def with_question(study: StudyRecord, name: str, buy: Sequence[str] = ()) -> StudyRecord:
     """Prices, budget and link rules carry over. Each question remembers its own settings."""
     model, plan, local = model_named(name), study.plan, study.local
     remembered = local.params_by_model | {plan.model: plan.params}
@@ -60,7 +60,7 @@ def with_question(study: Study, name: str, buy: Sequence[str] = ()) -> Study:
     )
 
 
-def with_type(study: Study, name: str, **values: Any) -> Study:
+def with_type(study: StudyRecord, name: str, **values: Any) -> StudyRecord:
     return with_plan(study, rules=rules_with_type(study.plan.rules, name, **values))
 
 
@@ -76,7 +76,7 @@ def rules_with_type(rules: Rules, name: str, **values: Any) -> Rules:
     return changed(rules, types=types if old else (*types, new))
 
 
-def without_type(study: Study, name: str) -> Study:
+def without_type(study: StudyRecord, name: str) -> StudyRecord:
     rules = study.plan.rules
     kind = type_named(name, rules)
     places = (*rules.fixed, *rules.existing, *rules.site_costs)
@@ -86,7 +86,9 @@ def without_type(study: Study, name: str) -> Study:
     return with_rules(study, types=types, buy=tuple(n for n in rules.buy if n != kind.name))
 
 
-def with_marks(study: Study, sites: Sites, places: Sequence[Place], mark: Mark | None) -> Study:
+def with_marks(
+    study: StudyRecord, sites: Sites, places: Sequence[Place], mark: Mark | None
+) -> StudyRecord:
     """Each of these sites takes this mark in place of any other. None frees them."""
     chosen = {site for site, _ in sites.located(places)}
     marks: dict[str, Any] = {
@@ -97,11 +99,11 @@ def with_marks(study: Study, sites: Sites, places: Sequence[Place], mark: Mark |
     return replacing_marks(study, **marks)
 
 
-def marked(study: Study, sites: Sites, mark: Mark) -> set[int]:
+def marked(study: StudyRecord, sites: Sites, mark: Mark) -> set[int]:
     return {site for site, _ in sites.located(getattr(study.plan.rules, mark))}
 
 
-def replacing_marks(study: Study, **marks: Any) -> Study:
+def replacing_marks(study: StudyRecord, **marks: Any) -> StudyRecord:
     """As one step that can be undone."""
     rules = study.plan.rules
     if all(getattr(rules, name) == places for name, places in marks.items()):
@@ -113,7 +115,7 @@ def replacing_marks(study: Study, **marks: Any) -> Study:
     return with_rules(study, **marks).locally(undo=tuple(steps))
 
 
-def undone(study: Study) -> Study:
+def undone(study: StudyRecord) -> StudyRecord:
     if not study.local.undo:
         return study
     return with_rules(study, **dict(study.local.undo[-1])).locally(undo=study.local.undo[:-1])
@@ -132,20 +134,20 @@ def as_rule(place: Place, mark: Mark, usual_type: str | None = None) -> Place:
     return Place.model_validate(where | how | {"type": place.type or usual_type})
 
 
-def renamed(study: Study, run: Run, name: str) -> Study:
+def renamed(study: StudyRecord, run: RunRecord, name: str) -> StudyRecord:
     if any(other.name == name.strip() and other.id != run.id for other in study.runs):
         raise InputError(f"Another run is called '{name.strip()}'. Choose another name.")
     return study.with_run(changed(run, name=name.strip()))
 
 
-def restored(study: Study, run: Run) -> Study:
+def restored(study: StudyRecord, run: RunRecord) -> StudyRecord:
     """With the run's data and settings, and the run on the map. The link rules can be undone."""
     marks = {name: getattr(run.plan.rules, name) for name in MARKS}
     study = replacing_marks(study, **marks).locally(limit_suggested=False)
     return study.with_fields(plan=run.plan, data=run.data, origin=run.origin, shown=run.id)
 
 
-def without_run(study: Study, run: Run) -> Study:
+def without_run(study: StudyRecord, run: RunRecord) -> StudyRecord:
     runs = tuple(other for other in study.runs if other.id != run.id)
     last = runs[-1].id if runs else None
     return study.with_fields(runs=runs, shown=last if study.shown == run.id else study.shown)

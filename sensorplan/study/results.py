@@ -138,3 +138,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return value
+
+
+def sensor_json(sensor: PlacedSensor) -> dict[str, Any]:
+    fields = sensor.model_dump(exclude_none=True)
+    return {name: value for name, value in fields.items() if value is not False}

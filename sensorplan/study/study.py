@@ -30,7 +30,7 @@ class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-class Run(Part):
+class RunRecord(Part):
     """A finished run. Its Result and its Analyses are documents of their own, named by key."""
 
     id: Key = Field(default_factory=new_id)
@@ -75,20 +75,22 @@ class Local(Part):
     params_by_model: dict[str, dict[str, Any]] = {}
 
 
-class Study(Part):
+class StudyRecord(Part):
     format: int = FORMAT_VERSION
     name: Name
     data: Key
     origin: Origin = Origin()
     plan: Plan = Plan()
     notes: dict[str, Many[StoredNote]] = {}  # on the files that gave rules, by what they gave
-    runs: Many[Run] = ()
+    runs: Many[RunRecord] = ()
     shown: Key | None = None
     side: Side = "right"  # on which traffic drives
     local: Local = Field(default_factory=Local)
 
     @classmethod
-    def of(cls, dataset: Dataset, data: str, origin: Origin, plan: Plan | None = None) -> "Study":
+    def of(
+        cls, dataset: Dataset, data: str, origin: Origin, plan: Plan | None = None
+    ) -> "StudyRecord":
         plan = plan or Plan(model=first_question(dataset))
         return cls(name=dataset.name[:200] or "Study", data=data, origin=origin, plan=plan)
 
@@ -97,13 +99,13 @@ class Study(Part):
         return self.local.id
 
     @property
-    def shown_run(self) -> Run | None:
+    def shown_run(self) -> RunRecord | None:
         return next((run for run in self.runs if run.id == self.shown), None)
 
-    def is_current(self, run: Run) -> bool:
+    def is_current(self, run: RunRecord) -> bool:
         return run.data == self.data and run.plan.asks_the_same_as(self.plan)
 
-    def run_called(self, name: str) -> Run:
+    def run_called(self, name: str) -> RunRecord:
         """By its id, its name, or its number from 1."""
         for matches in (
             [run for run in self.runs if name in (run.id, run.name)],
@@ -115,13 +117,13 @@ class Study(Part):
         remedy = f"Its runs are {known}." if known else "It has no runs yet."
         raise InputError(f"{self.name} has no run '{name[:80]}'. {remedy}")
 
-    def with_fields(self, **changes: Any) -> "Study":
+    def with_fields(self, **changes: Any) -> "StudyRecord":
         return self.model_copy(update=changes)
 
-    def locally(self, **changes: Any) -> "Study":
+    def locally(self, **changes: Any) -> "StudyRecord":
         return self.with_fields(local=self.local.model_copy(update=changes))
 
-    def with_run(self, run: Run) -> "Study":
+    def with_run(self, run: RunRecord) -> "StudyRecord":
         """A new run is shown. One that the study has already is replaced where it stands."""
         if all(other.id != run.id for other in self.runs):
             return self.with_fields(runs=(*self.runs, run), shown=run.id)

@@ -22,7 +22,7 @@ from networks.dataset import Dataset
 from networks.errors import InputError
 from networks.formats.archive import read_dataset, write_dataset
 from sensorplan.study import documents
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.disk import (
     UNFINISHED,
     StorageError,
@@ -36,7 +36,7 @@ from sensorplan.study.disk import (
 )
 from sensorplan.study.documents import MANIFEST, Damaged, WholeStudy
 from sensorplan.study.results import Result
-from sensorplan.study.study import Local, Notice, Study, now
+from sensorplan.study.study import Local, Notice, StudyRecord, now
 
 LOCK_SECONDS = 20
 PREVIOUS = "previous.json"
@@ -62,7 +62,7 @@ class Workspace:
         """Only our own: the workspace may be a folder in which the user keeps other things."""
         return [path for path in (self.folder / kind).glob("*") if _KEY.fullmatch(path.name)]
 
-    def study(self, study_id: str) -> Study:
+    def study(self, study_id: str) -> StudyRecord:
         """If its file is damaged, its previous state, with a notice that says so."""
         folder = self.path("studies", study_id)
         try:
@@ -74,14 +74,14 @@ class Workspace:
                 raise
         raise UnknownStudy("That study is not in this workspace. Open one from the list.")
 
-    def mended(self, study_id: str) -> Study:
+    def mended(self, study_id: str) -> StudyRecord:
         """The study without any run or analysis whose file is damaged. A notice names them."""
 
-        def mend(study: Study) -> Study:
+        def mend(study: StudyRecord) -> StudyRecord:
             analyses = set(documents.analysis_keys(study))
 
             def is_sound(key: str) -> bool:
-                kind = Analysis if key in analyses else Result
+                kind = AnalysisRecord if key in analyses else Result
                 return _is_sound(kind, self._document(study_id, key))
 
             study, losses = documents.without_damaged(study, is_sound)
@@ -103,7 +103,7 @@ class Workspace:
                 texts.append(read_whole(self.path("studies", study_id) / name))
         return b"".join(texts)
 
-    def studies(self, owner: str | None = None) -> list[Study]:
+    def studies(self, owner: str | None = None) -> list[StudyRecord]:
         """The most recent first. A study that cannot be read is passed over, and left as it is."""
         found = []
         for folder in self.folders("studies"):
@@ -113,13 +113,13 @@ class Workspace:
         mine = (study for study in found if owner in (None, study.local.owner))
         return sorted(mine, key=lambda study: study.local.updated, reverse=True)
 
-    def create(self, study: Study) -> Study:
+    def create(self, study: StudyRecord) -> StudyRecord:
         with explained("The study"):
             self.path("studies", study.id).mkdir(parents=True, exist_ok=True)
         self._save(study, previous=study)
         return study
 
-    def update(self, study_id: str, edit: Callable[[Study], Study]) -> Study:
+    def update(self, study_id: str, edit: Callable[[StudyRecord], StudyRecord]) -> StudyRecord:
         """Edits the study as it is on disk now, so that two tabs or a job lose nothing."""
         with self._locked(study_id):
             before = self.study(study_id)
@@ -166,14 +166,14 @@ class Workspace:
     def result(self, study_id: str, key: str) -> Result:
         return _result_in(self._document(study_id, key))
 
-    def analysis(self, study_id: str, key: str) -> Analysis:
-        return documents.read_document(Analysis, self._document(study_id, key), "The study")
+    def analysis(self, study_id: str, key: str) -> AnalysisRecord:
+        return documents.read_document(AnalysisRecord, self._document(study_id, key), "The study")
 
     def store(self, study_id: str, key: str, document: BaseModel) -> None:
         content = document.model_dump_json(exclude_defaults=True)
         write_whole(self._document(study_id, key), content, "The result")
 
-    def whole(self, study: Study) -> WholeStudy:
+    def whole(self, study: StudyRecord) -> WholeStudy:
         return WholeStudy(
             study,
             {key: self.dataset(key) for key in documents.data_keys(study)},
@@ -181,7 +181,7 @@ class Workspace:
             {key: self.analysis(study.id, key) for key in documents.analysis_keys(study)},
         )
 
-    def add(self, whole: WholeStudy, owner: str) -> Study:
+    def add(self, whole: WholeStudy, owner: str) -> StudyRecord:
         """As a new study, so nothing is overwritten. Its own data keys are not trusted."""
         keys = {key: self.store_dataset(dataset) for key, dataset in whole.datasets.items()}
         runs = tuple(run.model_copy(update={"data": keys[run.data]}) for run in whole.study.runs)
@@ -199,7 +199,7 @@ class Workspace:
     def _document(self, study_id: str, key: str) -> Path:
         return self.path("studies", study_id) / f"{self.path('', key).name}.json"
 
-    def _save(self, study: Study, previous: Study) -> None:
+    def _save(self, study: StudyRecord, previous: StudyRecord) -> None:
         for name, state in ((PREVIOUS, previous), (MANIFEST, study)):
             write_whole(self.path("studies", study.id) / name, state.model_dump_json(), "The study")
 
@@ -221,13 +221,13 @@ class Workspace:
             lock.release()
 
 
-def _fallen_back(previous: Study) -> Study:
+def _fallen_back(previous: StudyRecord) -> StudyRecord:
     """Its revision passes the lost one, so that open pages take it up."""
     study = previous.locally(revision=previous.local.revision + 2, job=None, notice=None)
     return _with_notice(study, FELL_BACK)
 
 
-def _with_notice(study: Study, text: str) -> Study:
+def _with_notice(study: StudyRecord, text: str) -> StudyRecord:
     """Until it is saved, the same notice is made at each reading. So its id is not random."""
     earlier = study.local.notice
     text = f"{FELL_BACK} {text}" if earlier and earlier.text == FELL_BACK else text
@@ -265,7 +265,7 @@ def _parses(kind: type[BaseModel], file: Path, size: int, changed: int) -> bool:
     return True
 
 
-def _documents(study: Study) -> set[str]:
+def _documents(study: StudyRecord) -> set[str]:
     return {*(run.id for run in study.runs), *documents.analysis_keys(study)}
 
 

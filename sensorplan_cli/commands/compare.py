@@ -5,16 +5,15 @@ from typing import Annotated, Any
 
 import typer
 
-from networks.errors import InputError, counted, listed
+from networks.errors import InputError
+from sensorplan.analysis.run_comparison import compare_results
 from sensorplan.exports.spreadsheets import check_sheet_name
 from sensorplan.files.sources import LAYOUT, OpenedSource
-from sensorplan.presentation.comparison import difference, side_by_side
 from sensorplan.runs.evaluation import evaluate_layout
 from sensorplan.runs.tracker import Tracker
 from sensorplan.runs.trade_off_points import point_result
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.results import Result
-from sensorplan_cli import answers
 from sensorplan_cli.analysis_steps import ON_A_LAYOUT, analyse
 from sensorplan_cli.options import (
     AsJson,
@@ -42,7 +41,7 @@ def compare(
     if output is not None:
         check_sheet_name(output)
 
-    def work(loaded: OpenedSource, tracker: Tracker) -> Analysis:
+    def work(loaded: OpenedSource, tracker: Tracker) -> AnalysisRecord:
         results = _saved_results(loaded, runs) if runs or not layouts else {}
         left_out: list[str] = []
         for path in layouts or ():
@@ -51,7 +50,7 @@ def compare(
             left_out += (note.text for note in noted.notes[LAYOUT] if note.kind == "left-out")
         if len(results) < 2:
             raise InputError("Give two layouts (--layout A --layout B), or a study with two runs.")
-        return _comparison(results, left_out)
+        return compare_results(results, left_out)
 
     analyse(work, source, given, output, as_json, layouts or ())
 
@@ -64,26 +63,3 @@ def _saved_results(loaded: OpenedSource, names: str) -> dict[str, Result]:
     study = loaded.saved.study
     runs = [study.run_called(name.strip()) for name in names.split(",")] if names else study.runs
     return {run.name: point_result(loaded.saved.results[run.id], run.picked) for run in runs}
-
-
-def _comparison(results: dict[str, Result], notes: list[str]) -> Analysis:
-    (first_name, first), *others = results.items()
-    summary, differences = [], {}
-    for name, other in others:
-        change = difference(first, other)
-        added, dropped = (
-            listed((sensor.label for sensor in sensors), 12) or "nothing"
-            for sensors in (change.only_second, change.only_first)
-        )
-        shared = len(change.shared)
-        summary.append(
-            f"{name} shares {counted(shared, 'sensor')} with {first_name}. "
-            f"It adds {added}. It drops {dropped}."
-        )
-        differences[name] = {
-            "shared": shared,
-            "added": [answers.sensor_json(sensor) for sensor in change.only_second],
-            "dropped": [answers.sensor_json(sensor) for sensor in change.only_first],
-        }
-    sheet, details = side_by_side(results), {"differences": differences}
-    return Analysis(kind="comparison", summary=(*summary, *notes), sheet=sheet, details=details)

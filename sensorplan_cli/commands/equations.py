@@ -5,7 +5,7 @@ from typing import Any
 from sensorplan.analysis import layout_analyses
 from sensorplan.runs.case import Case
 from sensorplan.runs.tracker import Tracker
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.results import Result
 from sensorplan_cli.analysis_steps import ON_A_LAYOUT, analyse_layout
 from sensorplan_cli.options import (
@@ -29,7 +29,7 @@ def equations(
     """One for each scan sequence and each counter. Fill in the counts, and give it to `recover`.
     A sensor without a type is taken to be a counter, unless --type names another."""
 
-    def work(case: Case, result: Result, _: Tracker) -> Analysis:
+    def work(case: Case, result: Result, _: Tracker) -> AnalysisRecord:
         return layout_analyses.equations(case, result)
 
     analyse_layout(work, source, layout, given, output, as_json, model=MIXED)

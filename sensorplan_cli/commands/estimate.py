@@ -6,10 +6,9 @@ import typer
 
 from networks.traffic.pipeline import build_traffic
 from sensorplan.analysis import layout_analyses
-from sensorplan.analysis.layout_analyses import Estimated
 from sensorplan.files.sources import OpenedSource
 from sensorplan.runs.tracker import Tracker
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan_cli import options
 from sensorplan_cli.analysis_steps import analyse
 from sensorplan_cli.options import (
@@ -37,12 +36,9 @@ def estimate(
 ) -> None:
     """The counts file has the columns link_id and count."""
 
-    def work(loaded: OpenedSource, tracker: Tracker) -> Analysis:
+    def work(loaded: OpenedSource, tracker: Tracker) -> AnalysisRecord:
         traffic = build_traffic(loaded.dataset, loaded.plan.routing, progress=tracker.progress)
         tracker.progress("Estimating")
-        what: Estimated = (
-            "auto" if model is None else "links" if model == "link-flows" else "matrix"
-        )
-        return layout_analyses.estimate(traffic, counts, what)
+        return layout_analyses.estimate(traffic, counts, model)
 
     analyse(work, source, given, output, as_json, [counts])

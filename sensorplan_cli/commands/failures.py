@@ -8,7 +8,7 @@ from sensorplan.analysis import layout_analyses
 from sensorplan.presentation.typed_numbers import Quantity
 from sensorplan.runs.case import Case
 from sensorplan.runs.tracker import Tracker
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.results import Result
 from sensorplan_cli.analysis_steps import ON_A_LAYOUT, analyse_layout
 from sensorplan_cli.numbers import parser_of
@@ -37,7 +37,7 @@ def failures(
 ) -> None:
     """Also gives the expected coverage at a failure rate."""
 
-    def work(case: Case, result: Result, tracker: Tracker) -> Analysis:
+    def work(case: Case, result: Result, tracker: Tracker) -> AnalysisRecord:
         return layout_analyses.failures(case, result, rate, tracker)
 
     analyse_layout(work, source, layout, given, output, as_json)

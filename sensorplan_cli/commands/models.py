@@ -10,7 +10,7 @@ def models(as_json: AsJson = False) -> None:
         {
             **{name: getattr(model, name) for name in ("name", "question", "help", "source")},
             "solvers": list(model.solvers),
-            "types": [job.default_type for job in model.roles],
+            "types": [role.default_type for role in model.roles],
             "options": [f"--{name.replace('_', '-')}" for name in model.parameters.model_fields],
         }
         for model in MODELS.values()

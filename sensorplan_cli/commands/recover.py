@@ -5,7 +5,7 @@ from typing import Any
 from sensorplan.analysis import layout_analyses
 from sensorplan.runs.case import Case
 from sensorplan.runs.tracker import Tracker
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.results import Result
 from sensorplan_cli.analysis_steps import ON_A_LAYOUT, analyse_layout
 from sensorplan_cli.options import (
@@ -30,7 +30,7 @@ def recover(
 ) -> None:
     """The counts file is the table from `equations`, with its counts filled in."""
 
-    def work(case: Case, result: Result, _: Tracker) -> Analysis:
+    def work(case: Case, result: Result, _: Tracker) -> AnalysisRecord:
         return layout_analyses.recovery(case, result, counts)
 
     analyse_layout(work, source, layout, given, output, as_json, [counts], MIXED)

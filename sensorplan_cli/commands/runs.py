@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 from networks.errors import InputError
+from networks.validation import changed
 from sensorplan.files.saved_runs import locked
 from sensorplan.files.study_file import write_study_file
 from sensorplan.presentation import wording
 from sensorplan.runs.trade_off_points import point_result
 from sensorplan.study import edits
 from sensorplan.study.sheets import Sheet
-from sensorplan.study.study import Study
+from sensorplan.study.study import StudyRecord
 from sensorplan_cli import output_files, terminal
 from sensorplan_cli.options import AsJson, StudyFile
 
@@ -24,12 +25,14 @@ def runs(
         str | None, typer.Option(metavar="RUN", help="Make a run's settings the study's.")
     ] = None,
     delete: Annotated[str | None, typer.Option(metavar="RUN", help="Delete a run.")] = None,
+    title: Annotated[str | None, typer.Option(metavar="NAME", help="Name the study.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """A run is given by its name or its number."""
     with locked(path):
         whole = output_files.read_study(path)
         study = _edited(whole.study, rename, restore, delete)
+        study = study if title is None else changed(study, name=title)
         if study != whole.study:
             write_study_file(replace(whole, study=study), path)
     records = [
@@ -50,7 +53,9 @@ def runs(
             terminal.print_sheet(Sheet.of_records("Runs", records), len(records))
 
 
-def _edited(study: Study, rename: str | None, restore: str | None, delete: str | None) -> Study:
+def _edited(
+    study: StudyRecord, rename: str | None, restore: str | None, delete: str | None
+) -> StudyRecord:
     if rename is not None:
         old, _, new = rename.partition("=")
         if not new.strip():

@@ -1,22 +1,19 @@
 """The command `sensitivity`."""
 
 import re
-from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
 
 from networks.dataset import RouteOptions
-from networks.progress import Stopped
 from networks.validation import validated
-from sensorplan.analysis.sensitivity import Sweep, TrialOutcome, summarise, trials_of
+from sensorplan.analysis.sensitivity import Sweep, run_sweep
 from sensorplan.files.plan_options import MODEL_FIELDS, parts_of
 from sensorplan.files.sources import OpenedSource
 from sensorplan.presentation.fields import quantity_of
 from sensorplan.presentation.typed_numbers import Quantity
-from sensorplan.runs.search import run_plan
 from sensorplan.runs.tracker import Tracker
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan_cli import options
 from sensorplan_cli.analysis_steps import analyse
 from sensorplan_cli.numbers import numbers_in, parser_of
@@ -49,19 +46,8 @@ def sensitivity(
     """The time limit is for each run. A one-way ANOVA tests whether the groups differ."""
     sweep = validated(Sweep, {"vary": vary, "values": _values_of(vary, values), "seeds": seeds})
 
-    def work(loaded: OpenedSource, tracker: Tracker) -> Analysis:
-        trials = trials_of(loaded.plan, sweep)
-        tried: list[TrialOutcome | None] = [None] * len(trials)
-        for at, trial in enumerate(trials):
-            tracker.stage(f"Run {at + 1} of {len(trials)}", at / len(trials))
-            with suppress(Stopped):
-                result = run_plan(loaded.dataset, trial.plan, tracker=Tracker(tracker.stop))
-            if tracker.stop.is_set():
-                break
-            tried[at] = TrialOutcome.of(result)
-        if not any(tried):
-            raise Stopped
-        return summarise(loaded.plan, sweep, trials, tried)
+    def work(loaded: OpenedSource, tracker: Tracker) -> AnalysisRecord:
+        return run_sweep(loaded.dataset, loaded.plan, sweep, tracker)
 
     analyse(work, source, given, output, as_json, opening=load_question)
 

@@ -13,7 +13,7 @@ from networks.errors import InputError
 from sensorplan.files.plan_options import Given
 from sensorplan.study.disk import StorageError, new_id
 from sensorplan.study.documents import WholeStudy
-from sensorplan.study.study import Study
+from sensorplan.study.study import StudyRecord
 from sensorplan.study.workspace import Workspace
 from sensorplan_cli import options, terminal
 from sensorplan_cli.options import Source, with_options
@@ -93,5 +93,5 @@ def _first_study(workspace: Workspace, source: str | None, given: Given) -> Whol
         key = workspace.store_dataset(loaded.dataset)
     except StorageError:  # on a full disk, the studies that are there must still open
         key = new_id()
-    study = Study.of(loaded.dataset, key, loaded.origin, loaded.plan)
+    study = StudyRecord.of(loaded.dataset, key, loaded.origin, loaded.plan)
     return WholeStudy(study, {key: loaded.dataset}, {}, {})

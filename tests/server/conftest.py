@@ -6,7 +6,7 @@ from dashboard.server.settings import ServerSettings
 from networks.formats.sources import open_source
 from sensorplan.study.documents import WholeStudy
 from sensorplan.study.plan import Origin
-from sensorplan.study.study import Study
+from sensorplan.study.study import StudyRecord
 from sensorplan.study.workspace import Workspace
 from tests.serving import serving
 
@@ -28,7 +28,9 @@ def workspace(tmp_path, monkeypatch):
 def first_study(workspace):
     dataset = open_source("sioux-falls")
     key = workspace.store_dataset(dataset)
-    return WholeStudy(Study.of(dataset, key, Origin(source="sioux-falls")), {key: dataset}, {}, {})
+    return WholeStudy(
+        StudyRecord.of(dataset, key, Origin(source="sioux-falls")), {key: dataset}, {}, {}
+    )
 
 
 @pytest.fixture

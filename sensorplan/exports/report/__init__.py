@@ -21,7 +21,7 @@ from sensorplan.presentation.figures.general import charts_of
 from sensorplan.presentation.figures.style import Chart
 from sensorplan.study.documents import WholeStudy
 from sensorplan.study.results import Result
-from sensorplan.study.study import Run, Study
+from sensorplan.study.study import RunRecord, StudyRecord
 from solvers.catalogue import model_named
 
 LISTED_MOST = 12
@@ -36,13 +36,13 @@ _TEMPLATES = Environment(
 )
 
 
-def report_html(whole: WholeStudy, run: Run, export: Export) -> str:
+def report_html(whole: WholeStudy, run: RunRecord, export: Export) -> str:
     study, result, traffic = whole.study, export.result, export.traffic
     charts = charts_of(result)
     analyses = [whole.analyses[key] for key in run.analyses.values()]
     drawn = [analysis_chart(analysis) for analysis in analyses]
     figures = [*charts, *filter(None, drawn)]
-    symbols = symbols_of(result.sensors)
+    symbols = symbols_of(result.sensors, run.plan.rules.types)
     notes = _notes(study, run, export)
     return _TEMPLATES.get_template("report.html").render(
         study=study,
@@ -86,7 +86,7 @@ def _plot(chart: Chart) -> Any:
     return json.loads(chart.figure.to_json())
 
 
-def _notes(study: Study, run: Run, export: Export) -> list[Note]:
+def _notes(study: StudyRecord, run: RunRecord, export: Export) -> list[Note]:
     """Notes on the files that gave rules hold only while the rules are still the run's."""
     on_rules = study.notes.values() if study.is_current(run) else ()
     on_traffic = export.traffic.notes if export.traffic else ()

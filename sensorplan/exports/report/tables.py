@@ -10,12 +10,12 @@ from sensorplan.exports.layouts import Export
 from sensorplan.presentation import wording
 from sensorplan.presentation.comparison import side_by_side
 from sensorplan.runs.trade_off_points import point_result
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.documents import WholeStudy
 from sensorplan.study.plan import Plan
 from sensorplan.study.results import Result
 from sensorplan.study.sheets import Sheet
-from sensorplan.study.study import Run
+from sensorplan.study.study import RunRecord
 from solvers.catalogue import model_named
 
 RUNS_A_TABLE = 3
@@ -59,7 +59,7 @@ def _heading(record: dict[str, Any]) -> str | None:
     return None if record.get("bearing") is None else _COMPASS[round(record["bearing"] / 45) % 8]
 
 
-def of_analysis(analysis: Analysis, most: int) -> ReportTable:
+def of_analysis(analysis: AnalysisRecord, most: int) -> ReportTable:
     """An order of installation is of no use unless it is whole."""
     return _of_sheet(
         analysis.sheet, len(analysis.sheet.rows) if analysis.kind == "phases" else most
@@ -102,7 +102,7 @@ def verdicts(result: Result) -> ReportTable | None:
     return ReportTable(("Question", "With these sensors"), rows) if rows else None
 
 
-def other_runs(whole: WholeStudy, run: Run, result: Result) -> list[ReportTable]:
+def other_runs(whole: WholeStudy, run: RunRecord, result: Result) -> list[ReportTable]:
     """This run beside the latest others, on the figures that this run has."""
     others = [other for other in whole.study.runs if other.id != run.id]
     shown, tables = others[-MOST_RUNS:], []

@@ -3,20 +3,20 @@
 import plotly.graph_objects as go
 
 from sensorplan.presentation.figures.style import BLUE, Chart, as_text, blank_figure
-from sensorplan.study.analyses import Analysis
+from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.sheets import Cell
 
 MOST_BARS = 25
 
 
-def analysis_chart(analysis: Analysis) -> Chart | None:
+def analysis_chart(analysis: AnalysisRecord) -> Chart | None:
     draw = {"failures": _failures, "phases": _phases, "sensitivity": _sensitivity}.get(
         analysis.kind
     )
     return draw(analysis) if draw and analysis.sheet.rows else None
 
 
-def _failures(analysis: Analysis) -> Chart:
+def _failures(analysis: AnalysisRecord) -> Chart:
     records = analysis.sheet.records()[:MOST_BARS]
     figure = blank_figure("Sensor", "Share lost", showlegend=False)
     figure.add_trace(
@@ -37,7 +37,7 @@ def _site(record: dict[str, Cell]) -> str:
     return as_text(str(name)[:16]) if name else f"{record.get('position_m') or 0:,.0f} m"
 
 
-def _phases(analysis: Analysis) -> Chart:
+def _phases(analysis: AnalysisRecord) -> Chart:
     years, title = analysis.details["years"], analysis.details.get("of", "share answered")
     figure = blank_figure("", title[0].upper() + title[1:], showlegend=False)
     figure.add_trace(
@@ -52,7 +52,7 @@ def _phases(analysis: Analysis) -> Chart:
     return Chart("Progress, year by year", figure)
 
 
-def _sensitivity(analysis: Analysis) -> Chart:
+def _sensitivity(analysis: AnalysisRecord) -> Chart:
     details = analysis.details
     figure = blank_figure(as_text(details["varied"]), as_text(details["measure"]), showlegend=False)
     for group, values in details["groups"].items():
