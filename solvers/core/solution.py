@@ -44,6 +44,11 @@ class Score:
     details: Mapping[str, Any] = field(default_factory=dict)  # plain JSON for the family's charts
 
 
+def served_share(part: float, whole: float) -> float:
+    """Where there is nothing to serve, all of it is served."""
+    return float(part / whole) if whole else 1.0
+
+
 @dataclass(frozen=True)
 class Point:
     """A layout on a trade-off curve."""

@@ -7,14 +7,22 @@ import numpy as np
 from networks.arrays import BoolArray, IntArray
 from networks.errors import counted, listed
 from networks.messages import Remedy
+from networks.numbers import percent
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Problem
 from solvers.core.refusals import budget_refusal, limit_refusal, over_budget
 from solvers.core.sensors import Layout, cost_of
-from solvers.core.solution import LISTED_MOST, Infeasible, Item, Listing, Score, Solution
+from solvers.core.solution import (
+    LISTED_MOST,
+    Infeasible,
+    Item,
+    Listing,
+    Score,
+    Solution,
+    served_share,
+)
 from solvers.coverage.conservation import infer_flows, merged_ends
 from solvers.coverage.covers import REMEDY
-from solvers.coverage.scores import percent
 
 
 def spanning_forest(
@@ -57,8 +65,8 @@ def score_link_flows(problem: Problem[Any], layout: Layout) -> Score:
     return Score(
         cost_of(layout),
         {"links": whole, "links_known": known, "links_inferred": inferred},
-        (f"{percent(known, whole)} of link flows known", f"{inferred:,} inferred"),
-        known / whole if whole else 1.0,
+        (f"{percent(served_share(known, whole))} of link flows known", f"{inferred:,} inferred"),
+        served_share(known, whole),
         f"no flow follows for {counted(int(failing.sum()), 'link')}" if failing.any() else None,
         tuple(warnings),
         (_listing(problem, "Links whose flow is not known", unknown),) if unknown.any() else (),

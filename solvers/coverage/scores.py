@@ -1,6 +1,5 @@
 """What a layout sees, worked out from its sensors and the routes alone."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,9 +9,10 @@ from scipy import sparse
 from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.errors import counted
 from networks.messages import Message
+from networks.numbers import percent
 from solvers.core.problem import Problem
 from solvers.core.sensors import Ability, Layout, cost_of
-from solvers.core.solution import LISTED_MOST, Item, Listing, Score
+from solvers.core.solution import LISTED_MOST, Item, Listing, Score, served_share
 from solvers.coverage.path_graph import PathGraph
 
 
@@ -81,32 +81,26 @@ def score_flow_capture(problem: Problem[Any], layout: Layout) -> Score:
     caught = np.bincount(routes.pair, routes.volume * hit, len(trips))
     fraction = metrics["flow_fraction"] = float((caught[trips > 0] / trips[trips > 0]).sum())
     total, net = metrics["total_observed_flow"], metrics["net_observed_flow"]
+    average_pair = served_share(fraction, int((trips > 0).sum()))
     objective, whole, words = {
         "net": (net, routes.volume.sum(), f"{net:,.0f} vehicles"),
         "total": (total, routes.link_flow[_roads(problem)].sum(), f"{total:,.0f} passages counted"),
         "fraction": (
             fraction,
             (trips > 0).sum(),
-            f"{percent(fraction, int((trips > 0).sum()))} of the average O/D pair seen",
+            f"{percent(average_pair)} of the average O/D pair seen",
         ),
     }[problem.params.objective]
     on_road = routes.incidence @ _roads(problem)
     return Score(
         objective,
         metrics,
-        (f"{percent(net, routes.volume.sum())} of vehicles seen", words),
+        (f"{percent(served_share(net, routes.volume.sum()))} of vehicles seen", words),
         min(1.0, float(objective / whole)) if whole else 1.0,
         warnings=_set_aside(int((~on_road).sum()), "route"),
         listings=_route_listing(problem, "Routes not seen", on_road & ~hit),
         details=_details(problem, seen),
     )
-
-
-def percent(part: float, whole: float) -> str:
-    """Never rounded up to 100%."""
-    if part >= whole * (1 - 1e-12):
-        return "100%"
-    return f"{math.floor(1000 * part / whole) / 10:g}%"
 
 
 def _score_cover(
@@ -128,16 +122,16 @@ def _score_cover(
             warnings += (f"The rules leave {counted(blocked, noun)} that cannot be {how}.",)
     metrics = flow_metrics(problem, seen)
     whole, served = int(counts.sum()), int((counts & ~short).sum())
-    headline = [f"{percent(served, whole)} of {noun}s {how}"]
+    headline = [f"{percent(served_share(served, whole))} of {noun}s {how}"]
     if of_pairs or short.any():
-        vehicles = percent(metrics["net_observed_flow"], routes.volume.sum())
+        vehicles = percent(served_share(metrics["net_observed_flow"], routes.volume.sum()))
         headline.append(f"{vehicles} of vehicles seen")
     listing = _pair_listing if of_pairs else _route_listing
     return Score(
         cost_of(layout),
         metrics,
         tuple(headline),
-        served / whole if whole else 1.0,
+        served_share(served, whole),
         f"{counted(int(failing.sum()), noun)} not {how}" if failing.any() else None,
         warnings,
         listing(problem, f"{noun[0].upper()}{noun[1:]}s not {how}", short),
@@ -176,12 +170,13 @@ def _over_all_paths(
     links = tuple(sorted({link for item in items for link in item.links}))
     listing = Listing("Paths that slip through", tuple(items), len(leaking), links)
     cut = len(pairs) - len(leaking)
+    cut_share = served_share(cut, len(pairs))
     fault = f"a path is open for {counted(len(failing), 'O/D pair')}" if len(failing) else None
     return replace(
         score,
         metrics={**score.metrics, "pairs_cut": cut},
-        headline=(*score.headline, f"{percent(cut, len(pairs))} of O/D pairs cut on every path"),
-        served=min(score.served, cut / len(pairs) if len(pairs) else 1.0),
+        headline=(*score.headline, f"{percent(cut_share)} of O/D pairs cut on every path"),
+        served=min(score.served, cut_share),
         fault=score.fault or fault,
         warnings=tuple(warnings),
         listings=(*score.listings, listing) if items else score.listings,

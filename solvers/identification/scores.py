@@ -1,6 +1,5 @@
 """Scores any layout from scratch."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -8,10 +7,11 @@ import numpy as np
 
 from networks.arrays import BoolArray
 from networks.errors import counted
+from networks.numbers import percent
 from solvers.core.control import SearchControl
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout, cost_of
-from solvers.core.solution import Score
+from solvers.core.solution import Score, served_share
 from solvers.identification.parameters import BudgetParameters, MixParameters, ScanParameters
 from solvers.identification.route_descriptions import (
     blocked_listing,
@@ -74,10 +74,10 @@ def score_mix(problem: Problem[MixParameters], layout: Layout) -> Score:
         cost_of(layout),
         metrics,
         (
-            f"{_percent(known, total)} of route flows known",
+            f"{percent(served_share(known, total))} of route flows known",
             f"{counted(scanners, 'scanner')} and {counted(counters, 'counter')}",
         ),
-        known / total if total else 1.0,
+        served_share(known, total),
         None if knowledge.rank >= wanted else f"its equations fall short of rank {wanted:,}",
         warnings,
     )
@@ -140,13 +140,13 @@ def _by_scans(problem: Problem[Any], layout: Layout, scans: Scans) -> Score:
         "routes": len(problem.routes),
         "distinct_routes": total,
         "routes_identified": identified,
-        "routes_identified_share": identified / total if total else 1.0,
+        "routes_identified_share": served_share(identified, total),
         "flow_identified": float(scans.routes.volume[scans.identified].sum()),
         "flow_identified_share": flow_share,
     }
-    headline = [f"{_percent(identified, total)} of routes identified"]
+    headline = [f"{percent(served_share(identified, total))} of routes identified"]
     if identified < total:
-        headline.append(f"{_percent(flow_share, 1)} of flow")
+        headline.append(f"{percent(flow_share)} of flow")
     return Score(
         cost_of(layout),
         metrics,
@@ -160,8 +160,3 @@ def _flow_share(scans: Scans, which: BoolArray) -> float:
     volume = scans.routes.volume
     total = volume.sum()
     return float(volume[which].sum() / total if total > 0 else np.all(which))
-
-
-def _percent(part: float, whole: float) -> str:
-    """Rounded down, so that 100% means all."""
-    return f"{math.floor(1000 * part / whole + 1e-9) / 10:g}%" if whole else "100%"

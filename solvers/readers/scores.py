@@ -1,6 +1,5 @@
 """The worth of any layout under each reader model, worked out from scratch."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 from networks.arrays import BoolArray, IntArray, owners_of
 from networks.errors import counted
 from networks.messages import Message
+from networks.numbers import percent
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout, Sensor, cost_of
 from solvers.core.solution import LISTED_MOST, Item, Listing, Score
@@ -211,13 +211,6 @@ def common_score(
 
 def share(part: Any, whole: Any) -> float:
     return float(part / whole) if whole > 0 else 0.0
-
-
-def percent(fraction: float) -> str:
-    """Never rounds to all or to nothing."""
-    if 0 < fraction < 0.01:
-        return "under 1%"
-    return f"{100 if math.isclose(fraction, 1) else min(99, round(100 * fraction))}%"
 
 
 def _span_score(
