@@ -1,7 +1,6 @@
 """Runs a solver and checks all that it gives back."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +8,7 @@ from networks.errors import InputError, counted, listed
 from networks.messages import Remedy
 from solvers.core.check import CheckedLayout, check
 from solvers.core.control import SearchControl, SearchListener
+from solvers.core.details import ResultDetails
 from solvers.core.front import sweep_limit
 from solvers.core.model import Model, Solver
 from solvers.core.problem import Problem
@@ -22,7 +22,7 @@ class Answer:
     best: CheckedLayout
     front: tuple[Point, ...]  # each with its score
     warnings: tuple[str, ...]
-    details: Mapping[str, Any]
+    details: ResultDetails
 
 
 def solve(
@@ -79,7 +79,7 @@ def _answer(
     metrics = {**best.score.metrics, **solution.metrics}
     best = replace(best, score=replace(best.score, metrics=metrics))
     warnings = tuple(dict.fromkeys((*solution.warnings, *best.score.warnings)))
-    return Answer(best, points, warnings, {**solution.details, **best.score.details})
+    return Answer(best, points, warnings, solution.details | best.score.details)
 
 
 def _check_given(problem: Problem[Any]) -> None:

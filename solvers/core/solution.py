@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from networks.messages import Refusal, Remedy
+from solvers.core.details import ResultDetails
 from solvers.core.sensors import Layout
 
 LISTED_MOST = 200
@@ -41,7 +42,7 @@ class Score:
     fault: str | None = None  # why it breaks the model's own constraints; None if it does not
     warnings: tuple[str, ...] = ()
     listings: tuple[Listing, ...] = ()
-    details: Mapping[str, Any] = field(default_factory=dict)  # plain JSON for the family's charts
+    details: ResultDetails = field(default_factory=ResultDetails)
 
 
 def served_share(part: float, whole: float) -> float:
@@ -67,7 +68,7 @@ class Solution:
     bound: float | None = None  # proven: no layout within the rules does better
     front: tuple[Point, ...] = ()
     warnings: tuple[str, ...] = ()
-    details: Mapping[str, Any] = field(default_factory=dict)
+    details: ResultDetails = field(default_factory=ResultDetails)
     metrics: Mapping[str, float] = field(default_factory=dict)  # of the method, such as held out
 
 

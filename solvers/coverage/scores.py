@@ -10,6 +10,7 @@ from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.errors import counted
 from networks.messages import Message
 from networks.numbers import percent
+from solvers.core.details import ResultDetails
 from solvers.core.problem import Problem
 from solvers.core.sensors import Ability, Layout, cost_of
 from solvers.core.solution import LISTED_MOST, Item, Listing, Score, served_share
@@ -203,7 +204,7 @@ def _set_aside(count: int, noun: str) -> tuple[str, ...]:
     return (Message(text, topic="set-aside"),) if count else ()
 
 
-def _details(problem: Problem[Any], seen: Sightings) -> dict[str, Any]:
+def _details(problem: Problem[Any], seen: Sightings) -> ResultDetails:
     flow = np.bincount(np.minimum(seen.by_route, 5), problem.routes.volume, 6)
     return {"flow_by_sightings": flow.tolist()}
 

@@ -10,6 +10,7 @@ from networks.arrays import BoolArray, FloatArray
 from networks.errors import counted, listed
 from networks.messages import Message, Remedy
 from solvers.core.control import SearchControl
+from solvers.core.details import ResultDetails, WorstMatrix
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout
 from solvers.core.solution import LISTED_MOST, Item, Listing, Score
@@ -217,12 +218,12 @@ class _Assessment:
             ),
         )
 
-    def worst_matrix(self) -> dict[str, Any]:
+    def worst_matrix(self) -> ResultDetails:
         """It matches every count, and its error is the interval's lower end."""
         if self.interval.ratios is None:
             return {}
         ends = [self.problem.routes.demand.ends(pair) for pair in self.loads.pairs]
-        matrix = {
+        matrix: WorstMatrix = {
             "criterion": "weighted-mpre" if self.by_trips else "mpre",
             "o_zone_id": [origin for origin, _ in ends],
             "d_zone_id": [destination for _, destination in ends],

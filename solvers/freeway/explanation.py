@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from networks.corridor.gaps import last_of_run
 from networks.corridor.survey import Survey
 from networks.errors import counted
 from solvers.core.control import SearchControl
+from solvers.core.details import ResultDetails, SpeedMap, StretchErrors, TripTimes
 from solvers.core.sensors import Layout
 from solvers.core.solution import Score
 from solvers.freeway.estimates import StretchTimes
@@ -36,7 +36,7 @@ def explain(problem: Freeway, layout: Layout, control: SearchControl) -> Score:
         metrics["beats_even_up_to"] = worth
         headline += (f"better than any even spacing of up to {counted(worth, 'detector')}",)
     field = problem.corridor.speeds
-    details = {
+    details: ResultDetails = {
         **scored.details,
         "detectors_m": task.survey.positions_m[cells].round(1).tolist(),
         "stations": [field.stations[c] for c in cells] if field and field.stations else None,
@@ -97,7 +97,7 @@ def _means(values: FloatArray, group: IntArray, axis: int = 0) -> FloatArray:
     )
 
 
-def _trips(survey: Survey, timing: StretchTimes) -> dict[str, Any]:
+def _trips(survey: Survey, timing: StretchTimes) -> TripTimes:
     bins, runs = _bins(survey, CURVE_POINTS)
     group = bins[survey.period]
     return {
@@ -108,7 +108,7 @@ def _trips(survey: Survey, timing: StretchTimes) -> dict[str, Any]:
     }
 
 
-def _stretches(timing: StretchTimes) -> dict[str, Any]:
+def _stretches(timing: StretchTimes) -> StretchErrors:
     off, real = timing.estimated_s - timing.true_s, np.diff(timing.ends_m) > 0
     return {
         "ends_m": timing.ends_m[np.append(True, real)].round(1).tolist(),
@@ -117,7 +117,7 @@ def _stretches(timing: StretchTimes) -> dict[str, Any]:
     }
 
 
-def _speed_map(survey: Survey) -> dict[str, Any]:
+def _speed_map(survey: Survey) -> SpeedMap:
     bins, runs = _bins(survey, MAP_PERIODS)
     rows = np.arange(survey.cell_count) // math.ceil(survey.cell_count / MAP_CELLS)
     speed = _means(_means(survey.speed, bins, axis=1), rows) * 3.6

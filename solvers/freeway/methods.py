@@ -9,6 +9,7 @@ import numpy as np
 from networks.errors import InputError, counted
 from networks.messages import Message, Remedy
 from solvers.core.control import SearchControl, SearchListener
+from solvers.core.details import ResultDetails
 from solvers.core.sensors import Layout, bought_in, cost_of
 from solvers.core.solution import Infeasible, Point, Solution
 from solvers.freeway import clusters
@@ -85,7 +86,7 @@ def solve_with(
     points = [curve[k] for k in sorted(curve)]
     points += [replace(p, series=series) for series, each in others.items() for p in each.values()]
     warnings += _held_out_warnings(problem, metrics, unseen) + _trip_warnings(best, metrics)
-    details = {"held_out_by": unseen.by if unseen else None}
+    details: ResultDetails = {"held_out_by": unseen.by if unseen else None}
     return Solution(best.layout, error, bound, tuple(points), tuple(warnings), details, metrics)
 
 

@@ -9,6 +9,7 @@ from networks.arrays import BoolArray
 from networks.errors import counted
 from networks.numbers import percent
 from solvers.core.control import SearchControl
+from solvers.core.details import RouteShare, RouteShares
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout, cost_of
 from solvers.core.solution import Score, served_share
@@ -123,12 +124,11 @@ def _with_listings(problem: Problem[Any], layout: Layout, score: Score) -> Score
                 f"No allowed layout gives the flow of {counted(listings[0].total, 'route')}, "
                 f"such as {first.label}. {first.detail}",
             )
-    shares = {
-        name: {"routes": int(kind.sum()), "flow_share": _flow_share(scans, kind)}
-        for name, kind in zip(
-            ("confused", "unseen", "counted", "identified"), kinds.values(), strict=True
-        )
-    }
+    confused, unseen, by_counts, identified = (
+        RouteShare(routes=int(kind.sum()), flow_share=_flow_share(scans, kind))
+        for kind in kinds.values()
+    )
+    shares = RouteShares(confused=confused, unseen=unseen, counted=by_counts, identified=identified)
     return replace(score, listings=tuple(listings), warnings=warnings, details={"routes": shares})
 
 
