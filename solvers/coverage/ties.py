@@ -7,7 +7,7 @@ from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray
 from solvers.algorithms.cover_rows import CoverRows, given_sight, seen_from_new
-from solvers.algorithms.milp import Program, solve_program
+from solvers.algorithms.milp import Constraints, Program, solve_program
 from solvers.algorithms.set_cover import Cover, CoverInstance, pruned
 from solvers.core.control import SearchControl
 from solvers.core.problem import Problem
@@ -85,16 +85,25 @@ def _best_tie(
     most: float,
     control: SearchControl,
 ) -> BoolArray:
-    """The links come first among the variables, then whether each route is seen."""
+    """The cover that sees the most traffic, among those that cost no more than `chosen`.
+
+    The variables are z[a], 1 for a sensor on link a, then y[r], 1 where route r is seen.
+
+        maximise        sum of volume[r] y[r]
+        cover           sum of z[a] over the links of a pair >= its need, for each pair
+        no_dearer       sum of cost[a] z[a] <= the cost of `chosen`
+        sensor_limit    sum of z[a] <= most
+        seen_if_passed  y[r] <= sum of z[a] over the links of route r, for each route
+    """
     width, routes, cost = instance.width, sight.height, float(instance.cost[chosen].sum())
     unit = instance.cost.max() or 1.0
-    totals = sparse.csr_array(np.array([instance.cost / unit, np.ones(width)]))
-    blocks = [[-instance.rows.astype(float), None], [totals, None]]
-    blocks.append([-sight.rows.astype(float), sparse.eye_array(routes)])
-    program = Program(
+    cover = Constraints([-instance.rows.astype(float), None], at_most=-instance.need)
+    no_dearer = Constraints([instance.cost / unit, None], at_most=cost / unit)
+    sensor_limit = Constraints([np.ones(width), None], at_most=most)
+    seen_if_passed = Constraints([-sight.rows.astype(float), sparse.eye_array(routes)], at_most=0)
+    program = Program.of(
         np.append(np.zeros(width), volume),
-        sparse.block_array(blocks, format="csr"),
-        row_upper=np.concatenate([-instance.need, [cost / unit, most], np.zeros(routes)]),
+        [cover, no_dearer, sensor_limit, seen_if_passed],
         upper=np.append(np.diff(sight.columns.indptr) > 0, np.ones(routes)),
         integer=np.arange(width + routes) < width,
         maximise=True,

@@ -18,7 +18,15 @@ PRICE_WEIGHT = 0.7  # of a count's dual price, as a guess at what dropping it co
 
 
 class MpreJudge:
-    """A layout is a mask over the rows of `share`, and must leave every pair's ratio bounded."""
+    """Values a layout by the secant bound on its MPRE.
+
+    A layout is a mask over the rows of `share`, and must leave every pair's ratio bounded. With
+    x[i] as pair i's true trips over its estimated trips, the squared bound is the value of this LP:
+
+        maximise        sum of weights[i] (1 + (ceiling[i] - 2) x[i])
+        counts matched  share[a] @ x = 1, for each chosen link a
+        ratio range     0 <= x[i] <= ceiling[i], the most that any one count allows pair i
+    """
 
     exact_outlook = False
 

@@ -16,6 +16,8 @@ COST_SIZE = 1e3  # HiGHS's tolerances are absolute, so every objective is scaled
 
 @dataclass(frozen=True, eq=False)
 class Maximum:
+    """The outcome of one LP: a bound on its maximum, and the matrix that it ended on."""
+
     bound: float  # proven by weak duality, however the solve ended; -inf for an empty box
     x: FloatArray | None  # None unless it matches the counts
     reduced: FloatArray  # the bound falls by this much for each unit that x leaves its best end
@@ -30,7 +32,12 @@ def largest_ratios(rows: sparse.csr_array, max_ratio: float = math.inf) -> Float
 
 
 def simplex_for(rows: sparse.csr_array, row_lower: float, row_upper: float) -> Any:
-    """A quiet HiGHS that maximises over these rows, with columns from 0 to 1."""
+    """A silent HiGHS simplex for this LP, whose objective the caller sets.
+
+    maximise  cost @ x
+    rows      row_lower <= rows @ x <= row_upper
+    range     0 <= x <= 1
+    """
     import highspy
 
     highs = highspy.Highs()
@@ -54,7 +61,16 @@ def simplex_for(rows: sparse.csr_array, row_lower: float, row_upper: float) -> A
 
 
 class Polytope:
-    """rows @ x = 1 with 0 <= x <= ceiling. HiGHS sees x / ceiling, which is well scaled."""
+    """The LP over the O/D matrices that match the counts.
+
+    x[i] is pair i's true trips over its estimated trips.
+
+        maximise        cost @ x, for the cost given to `maximise`
+        counts matched  rows[a] @ x = 1, for each counted link a
+        ratio range     low <= x <= high, which is from 0 to `ceiling` unless a box is given
+
+    HiGHS sees x / ceiling, which is well scaled.
+    """
 
     def __init__(self, rows: sparse.csr_array, ceiling: FloatArray, most_steps: int) -> None:
         self.rows, self.ceiling = rows, ceiling

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import FloatArray
-from solvers.algorithms.milp import Program, solve_program
+from solvers.algorithms.milp import Constraints, Program, solve_program
 from solvers.core.control import SearchControl, SearchListener
 from solvers.identification.annealing import anneal, trimmed
 from solvers.identification.cheapest_search import CheapestSearch
@@ -90,22 +90,34 @@ class BudgetedSearch:
         self.best.offer(trimmed(self.best, self.groups, cheapest.chosen, control))
 
     def _program(self, rows: SeparationRows) -> Program:
-        """Over the links, the couples, and whether each route is identified."""
+        """Cerrone's P2, on the rows found so far.
+
+        The variables are x[a], 1 for a scanner on link a; then y[c], 1 where both links of couple c
+        are scanned; then z[r], 1 where route r is identified.
+
+            maximise      sum of weight[r] z[r]
+            told_apart    z[r] <= sum of x over a row's singles + sum of y over its couples,
+                          for each route and each row that it needs
+            both_scanned  y[c] <= x[a], for each couple and each of its two links
+            budget        sum of cost[a] x[a] <= budget
+            sensor_limit  sum of x[a] <= limit
+        """
         instance = self.instance
-        met, ties = rows.matrices()
+        separations, couple_rows = rows.matrices()
         links, routes = len(instance.open), len(instance.weight)
-        couples = met.shape[1] - links
+        couples = separations.shape[1] - links
         needs = np.array(list(rows.needs), dtype=np.int64).reshape(-1, 2)
         route, row = needs[instance.wanted[needs[:, 0]]].T
-        claims = sparse.eye_array(routes, format="csr")[route]
+        route_of_row = sparse.eye_array(routes, format="csr")[route]
         scale = instance.cost.max() or 1.0
-        spending = np.pad([instance.cost / scale, np.ones(links)], ((0, 0), (0, couples)))
-        blocks = [[-met[row], claims], [ties, None], [sparse.csr_array(spending), None]]
-        zeros = np.zeros(len(row) + ties.shape[0])
-        return Program(
+        price, count = np.pad([instance.cost / scale, np.ones(links)], ((0, 0), (0, couples)))
+        told_apart = Constraints([-separations[row], route_of_row], at_most=0)
+        both_scanned = Constraints([couple_rows, None], at_most=0)
+        budget = Constraints([price, None], at_most=instance.spendable / scale)
+        sensor_limit = Constraints([count, None], at_most=instance.limit)
+        return Program.of(
             np.append(np.zeros(links + couples), instance.weight),
-            sparse.block_array(blocks, format="csr"),
-            row_upper=np.append(zeros, [instance.spendable / scale, instance.limit]),
+            [told_apart, both_scanned, budget, sensor_limit],
             upper=np.append(instance.open, np.ones(couples + routes)),
             integer=np.repeat([True, False, True], [links, couples, routes]),
             maximise=True,

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray, owners_of
-from solvers.algorithms.milp import Program, solve_program
+from solvers.algorithms.milp import Constraints, Program, solve_program
 from solvers.core.control import SearchControl, SearchListener
 from solvers.identification.annealing import anneal, trimmed
 from solvers.identification.groups import Groups
@@ -154,16 +154,27 @@ class CheapestSearch:
         return len(confused) > 0
 
     def _program(self) -> Program:
-        rows, ties = self.rows.matrices()
+        """Cerrone's P1, on the rows found so far.
+
+        The variables are x[a], 1 for a scanner on link a, then y[c], 1 where both links of couple c
+        are scanned.
+
+            minimise      sum of cost[a] x[a]
+            told_apart    sum of x over a row's singles + sum of y over its couples >= 1,
+                          for each row
+            both_scanned  y[c] <= x[a], for each couple and each of its two links
+            sensor_limit  sum of x[a] <= limit
+        """
+        separations, couple_rows = self.rows.matrices()
         links = len(self.instance.open)
-        couples = rows.shape[1] - links
+        couples = separations.shape[1] - links
         is_link = np.arange(links + couples) < links
-        heights = [rows.shape[0], ties.shape[0], 1]
-        return Program(
+        told_apart = Constraints([separations], at_least=1)
+        both_scanned = Constraints([couple_rows], at_most=0)
+        sensor_limit = Constraints([is_link * 1.0], at_most=self.best.limit)
+        return Program.of(
             np.append(self.best.cost, np.zeros(couples)),
-            sparse.vstack([rows, ties, sparse.csr_array(is_link[None, :] * 1.0)], format="csr"),
-            np.repeat([1, -np.inf, -np.inf], heights),
-            np.repeat([np.inf, 0, self.best.limit], heights),
+            [told_apart, both_scanned, sensor_limit],
             upper=np.append(self.instance.open, np.ones(couples)),
             integer=is_link,
         )

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, starts_of
-from solvers.algorithms.milp import Program, solve_program
+from solvers.algorithms.milp import Constraints, Program, solve_program
 from solvers.core.control import SearchControl, SearchListener
 from solvers.identification.cheapest_search import CheapestSearch
 from solvers.identification.incumbents import CheapestIncumbent
@@ -170,19 +170,26 @@ class MixedSearch:
             self._cuts_of(less)
 
     def _master(self) -> Program:
+        """The cheapest layout that meets the cuts found so far.
+
+        The variables are s[a], 1 for a scanner on link a, then c[a], 1 for a counter there.
+
+            minimise      the price of the scanners and the counters
+            rank_cuts     sum of s and c over the sensors of a cut >= 1, for each cut
+            one_a_link    s[a] + c[a] <= 1 for each link, and = 1 on a fixed link
+            sensor_limit  sum of s[a] + c[a] <= limit
+        """
         mix, cuts = self.mix, list(self.cuts)
         sensors = np.array([sensor for cut in cuts for sensor in cut], dtype=np.int64)
         entries = np.ones(len(sensors)), sensors, starts_of([len(cut) for cut in cuts])
-        blocks = [
-            sparse.csr_array(entries, shape=(len(cuts), 2 * mix.links)),
-            sparse.hstack([sparse.eye_array(mix.links)] * 2),
-            sparse.csr_array(np.ones((1, 2 * mix.links))),
-        ]
-        return Program(
+        in_cut = sparse.csr_array(entries, shape=(len(cuts), 2 * mix.links))
+        on_link = sparse.hstack([sparse.eye_array(mix.links)] * 2)
+        rank_cuts = Constraints([in_cut], at_least=1)
+        one_a_link = Constraints([on_link], at_least=mix.must_equip, at_most=1)
+        sensor_limit = Constraints([np.ones(2 * mix.links)], at_least=0, at_most=self.best.limit)
+        return Program.of(
             self.best.cost,
-            sparse.vstack(blocks, format="csr"),
-            np.concatenate([np.ones(len(cuts)), mix.must_equip, [0]]),
-            np.repeat([np.inf, 1, self.best.limit], [len(cuts), mix.links, 1]),
+            [rank_cuts, one_a_link, sensor_limit],
             upper=np.append(mix.scanning.open, mix.counter_open | mix.must_equip).astype(float),
         )
 

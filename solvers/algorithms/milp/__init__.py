@@ -6,6 +6,14 @@ also leaves this process free to search meanwhile: see `Running`.
 """
 
 from solvers.algorithms.milp.process import BackgroundSolve, release_workers, solve_program
-from solvers.algorithms.milp.program import Outcome, Program, from_pulp
+from solvers.algorithms.milp.program import Constraints, Outcome, Program, from_pulp
 
-__all__ = ["BackgroundSolve", "Outcome", "Program", "from_pulp", "release_workers", "solve_program"]
+__all__ = [
+    "BackgroundSolve",
+    "Constraints",
+    "Outcome",
+    "Program",
+    "from_pulp",
+    "release_workers",
+    "solve_program",
+]

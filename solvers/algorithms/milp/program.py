@@ -1,5 +1,6 @@
 """A mixed-integer program as sparse arrays, and its outcome."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -7,6 +8,25 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """One family of constraints: at_least <= coefficients @ x <= at_most.
+
+    `coefficients` has a matrix for each group of variables, or None for a group that takes no
+    part. A vector stands for a matrix of one row.
+    """
+
+    coefficients: Sequence[Any]
+    at_least: Any = -np.inf  # one number, or one for each row
+    at_most: Any = np.inf
+
+    def matrices(self) -> list[Any]:
+        return [
+            sparse.csr_array(np.atleast_2d(part)) if isinstance(part, np.ndarray) else part
+            for part in self.coefficients
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +42,18 @@ class Program:
     integer: BoolArray | bool = True
     maximise: bool = False
     offset: float = 0.0
+
+    @classmethod
+    def of(cls, cost: FloatArray, subject_to: Sequence[Constraints], **fields: Any) -> "Program":
+        """The rows follow the order of `subject_to`. `fields` are the other fields of a Program."""
+        blocks = [constraints.matrices() for constraints in subject_to]
+        lower, upper = [], []
+        for constraints, matrices in zip(subject_to, blocks, strict=True):
+            height = next(matrix.shape[0] for matrix in matrices if matrix is not None)
+            lower.append(np.full(height, constraints.at_least, dtype=np.float64))
+            upper.append(np.full(height, constraints.at_most, dtype=np.float64))
+        rows = sparse.block_array(blocks, format="csr")
+        return cls(cost, rows, np.concatenate(lower), np.concatenate(upper), **fields)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from networks.arrays import FloatArray, IntArray
-from solvers.algorithms.milp import Program, solve_program
+from solvers.algorithms.milp import Constraints, Program, solve_program
 from solvers.algorithms.set_cover.greedy import pruned
 from solvers.algorithms.set_cover.instance import Cover, CoverInstance
 from solvers.algorithms.set_cover.solver import LARGEST_PROGRAM, Method, OnCover, solve_cover
@@ -96,10 +95,12 @@ def _resumed(first: Cover, most: float, solve: Callable[..., Cover], cost: Float
 
 
 def _capped_program(instance: CoverInstance, most: float) -> Program:
-    every = sparse.csr_array(np.ones((1, instance.width), dtype=bool))
-    return Program(
-        instance.cost,
-        sparse.vstack([instance.rows, every], format="csr"),
-        row_lower=np.append(instance.need, 0.0),
-        row_upper=np.append(np.full(instance.height, np.inf), most),
-    )
+    """The set cover with a limit on its size. z[j] is 1 where column j is chosen.
+
+    minimise      sum of cost[j] z[j]
+    cover         sum of z[j] over the columns of row r >= need[r], for each row
+    sensor_limit  sum of z[j] <= most
+    """
+    cover = Constraints([instance.rows], at_least=instance.need)
+    sensor_limit = Constraints([np.ones(instance.width)], at_least=0, at_most=most)
+    return Program.of(instance.cost, [cover, sensor_limit])

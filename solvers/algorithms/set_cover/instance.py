@@ -99,6 +99,11 @@ class CoverInstance:
         return self.rows @ chosen.astype(np.int32)
 
     def program(self, unit: float = 1.0) -> Program:
+        """The set cover, with costs in multiples of `unit`. z[j] is 1 where column j is chosen.
+
+        minimise  sum of cost[j] z[j]
+        cover     sum of z[j] over the columns of row r >= need[r], for each row
+        """
         return Program(self.cost / unit, self.rows, row_lower=self.need.astype(np.float64))
 
 

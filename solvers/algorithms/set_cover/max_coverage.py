@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import BoolArray, FloatArray, IntArray, take_lists
-from solvers.algorithms.milp import Program
+from solvers.algorithms.milp import Constraints, Program
 from solvers.algorithms.set_cover.instance import CoverInstance, pattern_of
 from solvers.core.control import SearchControl
 
@@ -45,15 +45,23 @@ class MaxCoverage:
         return bool(self.instance.cost[chosen].sum() <= self.budget and chosen.sum() <= self.most)
 
     def program(self) -> Program:
-        """The columns come first among the variables, then whether each row is held."""
+        """The variables are z[j], 1 where column j is chosen, then y[r], 1 where row r is covered.
+
+            maximise           sum of weight[r] y[r]
+            budget             sum of cost[j] z[j] <= budget
+            sensor_limit       sum of z[j] <= most
+            covered_if_chosen  y[r] <= sum of z[j] over the columns of row r, for each row
+
+        Only z need be whole: y then goes to 0 or 1 by itself.
+        """
         cost, width, height = self.instance.cost, self.instance.width, self.instance.height
         unit = cost.max() or 1.0
-        totals = sparse.csr_array(np.array([cost / unit, np.ones(width)]))
-        blocks = [[totals, None], [-self.real_rows, sparse.eye_array(height)]]
-        return Program(
+        budget = Constraints([cost / unit, None], at_most=self.budget / unit)
+        sensor_limit = Constraints([np.ones(width), None], at_most=self.most)
+        covered_if_chosen = Constraints([-self.real_rows, sparse.eye_array(height)], at_most=0)
+        return Program.of(
             np.append(np.zeros(width), self.weight),
-            sparse.block_array(blocks, format="csr"),
-            row_upper=np.append([self.budget / unit, self.most], np.zeros(height)),
+            [budget, sensor_limit, covered_if_chosen],
             upper=np.append(np.diff(self.instance.columns.indptr) > 0, np.ones(height)),
             integer=np.arange(width + height) < width,
             maximise=True,

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from solvers.algorithms.milp import Program, from_pulp, release_workers, solve_program
+from solvers.algorithms.milp import Constraints, Program, from_pulp, release_workers, solve_program
 from solvers.core.control import SearchControl
 
 
@@ -99,3 +99,14 @@ def test_completing_a_partial_start_gives_no_false_bound(seed):
 
     assert (outcome.status, outcome.objective) == ("optimal", 1)
     assert max(bounds) <= 1 + 1e-6
+
+
+def test_families_of_constraints_are_stacked_in_order():
+    budget = Constraints([np.array([2.0, 3.0]), None], at_most=4)
+    seen = Constraints([-sparse.eye_array(2), sparse.eye_array(2)], at_least=[-1, -2], at_most=0)
+
+    program = Program.of(np.ones(4), [budget, seen])
+
+    assert program.rows.toarray().tolist() == [[2, 3, 0, 0], [-1, 0, 1, 0], [0, -1, 0, 1]]
+    assert program.row_lower.tolist() == [-np.inf, -1, -2]
+    assert program.row_upper.tolist() == [4, 0, 0]
