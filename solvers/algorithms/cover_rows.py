@@ -19,7 +19,7 @@ Unit = Literal["routes", "pairs"]
 
 @dataclass(frozen=True, eq=False)
 class CoverRows:
-    """Columns are links. Only those that can take a new sensor have entries."""
+    """The set cover of a problem. Columns are links; only those open to a sensor have entries."""
 
     matrix: sparse.csr_array
     cost: FloatArray  # by link
@@ -80,7 +80,7 @@ def new_sight(problem: Problem[Any]) -> sparse.csr_array:
 
 
 def given_sight(problem: Problem[Any]) -> sparse.csr_array:
-    """Links by the fixed and existing sensors that can do the job."""
+    """Links by the fixed and existing sensors with the ability that the model needs."""
     able = [sensor for sensor in problem.given if sensor.type.can(ability_of(problem))]
     sites = np.array([sensor.site for sensor in able], dtype=np.int64)
     both = np.array([sensor.both_directions for sensor in able], dtype=bool)

@@ -20,6 +20,8 @@ WEIGHT_STEPS = 6  # the priority's weights go through this many structures, agai
 
 
 class MetaRapsParameters(Parameters):
+    """The settings of Meta-RaPS, for every model that offers it."""
+
     iterations: int = setting(
         100, "Iterations", "How many layouts to build.", solvers=META_RAPS, ge=1, le=1_000_000
     )
@@ -87,20 +89,20 @@ def candidate_list(priority: FloatArray, tolerance: float) -> IntArray:
 class Construction:
     """Steps 9 to 18: the links chosen, and the volume and paths that each link could yet add."""
 
-    def __init__(self, paths: CoveringMatrix) -> None:
-        self.paths, self._passes = paths, sparse.csr_array(paths.passes, dtype=np.float64)
-        count = len(paths.row)
+    def __init__(self, matrix: CoveringMatrix) -> None:
+        self.matrix, self._passes = matrix, sparse.csr_array(matrix.passes, dtype=np.float64)
+        count = len(matrix.row)
         self._members = sparse.csr_array(
-            (np.ones(count), (paths.row, np.arange(count))), shape=(len(paths.need), count)
+            (np.ones(count), (matrix.row, np.arange(count))), shape=(len(matrix.need), count)
         )
         self._rows_of = sparse.csr_array((self._members @ self._passes).T > 0)
-        self.restart(np.zeros(len(paths.cost), dtype=bool))
+        self.restart(np.zeros(len(matrix.cost), dtype=bool))
 
     def restart(self, kept: BoolArray) -> None:
         self.chosen = kept.copy()
-        self._lacking = self.paths.need - self._rows_of.T @ kept.astype(np.int64)
-        live = (self._lacking > 0)[self.paths.row]
-        self.volume = self._passes.T @ (self.paths.volume * live)
+        self._lacking = self.matrix.need - self._rows_of.T @ kept.astype(np.int64)
+        live = (self._lacking > 0)[self.matrix.row]
+        self.volume = self._passes.T @ (self.matrix.volume * live)
         self.path_count = self._passes.T @ live.astype(np.float64)
 
     @property
@@ -114,45 +116,47 @@ class Construction:
         done = cover_rows[self._lacking[cover_rows] == 0].astype(np.int64)
         deleted = self._members.indices[take_lists(self._members.indptr, done)[1]].astype(np.int64)
         starts, entries = take_lists(self._passes.indptr, deleted)
-        links, volumes = self._passes.indices[entries], self.paths.volume[deleted]
+        links, volumes = self._passes.indices[entries], self.matrix.volume[deleted]
         self.volume -= np.bincount(links, np.repeat(volumes, np.diff(starts)), len(self.chosen))
         self.path_count -= np.bincount(links, minlength=len(self.chosen))
 
 
 def covers(
-    paths: CoveringMatrix, params: MetaRapsParameters, control: SearchControl
+    matrix: CoveringMatrix, params: MetaRapsParameters, control: SearchControl
 ) -> Iterator[IntArray]:
     """The links of each iteration's cover. There is one even with no time left."""
-    random, building = np.random.default_rng(control.seed), Construction(paths)
-    usable = building.useful
+    random, construction = np.random.default_rng(control.seed), Construction(matrix)
+    usable = construction.useful
     if not usable.any():
         yield np.zeros(0, dtype=np.int64)
         return
-    path_volume = float(paths.volume.mean()) or 1.0
-    prices = paths.cost[usable]
+    path_volume = float(matrix.volume.mean()) or 1.0
+    prices = matrix.cost[usable]
     # In the units of a priority, and nothing where all prices are equal, as in the paper's runs.
-    typical = float((building.volume + path_volume * building.path_count)[usable].mean())
-    surcharge = (paths.cost - prices.min()) * typical / (prices.mean() or 1.0)
+    typical = float((construction.volume + path_volume * construction.path_count)[usable].mean())
+    surcharge = (matrix.cost - prices.min()) * typical / (prices.mean() or 1.0)
     for iteration in range(params.iterations):
         if iteration and control.expired:
             return
         shift = iteration % WEIGHT_STEPS / (WEIGHT_STEPS - 1)
-        last = random.permutation(np.flatnonzero(building.chosen))
+        last = random.permutation(np.flatnonzero(construction.chosen))
         kept = np.zeros(len(usable), dtype=bool)
         kept[last[: int(len(last) * params.neighbourhood)]] = True
-        building.restart(kept)
-        while len(links := np.flatnonzero(building.useful)):
+        construction.restart(kept)
+        while len(links := np.flatnonzero(construction.useful)):
             # Priorities fall as rows are deleted, so the weight of cost falls with them.
-            left = (building.volume + path_volume * building.path_count)[links].mean() / typical
+            left = (construction.volume + path_volume * construction.path_count)[
+                links
+            ].mean() / typical
             priority = priority_index(
-                building.volume[links],
-                building.path_count[links],
+                construction.volume[links],
+                construction.path_count[links],
                 (1 - shift, path_volume * (1 + shift), params.cost_weight * left),
                 surcharge[links],
-                paths.preference[links],
+                matrix.preference[links],
             )
-            building.choose(links[random.choice(candidate_list(priority, params.tolerance))])
-        yield np.flatnonzero(building.chosen)
+            construction.choose(links[random.choice(candidate_list(priority, params.tolerance))])
+        yield np.flatnonzero(construction.chosen)
 
 
 def covering_matrix(

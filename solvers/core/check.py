@@ -18,6 +18,8 @@ TOLERANCE = 1e-7
 
 @dataclass(frozen=True)
 class CheckedLayout:
+    """A layout that keeps every rule, with its score and any proven bound."""
+
     layout: Layout
     score: Score
     bound: float | None = None

@@ -1,4 +1,4 @@
-"""A solver's clock, and the way it tells of its progress."""
+"""A solver's deadline and seed, and the listener to which it reports its progress."""
 
 import math
 import threading
@@ -13,6 +13,8 @@ from solvers.core.solution import Point
 
 @dataclass(frozen=True)
 class SearchControl:
+    """A solver's deadline, seed and starting layout, and the signal that stops it early."""
+
     deadline: float = math.inf  # on time.monotonic()
     seed: int = 0
     start: Layout | None = None  # an earlier layout to start from; it may break today's rules
@@ -38,17 +40,17 @@ class SearchControl:
         return self.seconds_left <= 0
 
     def share(self, fraction: float, at_most: float = math.inf) -> "SearchControl":
-        """These settings, for a step that may use a share of the time that is left."""
+        """The same control, for a step that may use a share of the time that is left."""
         return self.lasting(min(self.seconds_left * fraction, at_most))
 
     def lasting(self, seconds: float) -> "SearchControl":
-        """These settings, with a deadline this far from now."""
+        """The same control, with a deadline this far from now."""
         deadline = time.monotonic() + seconds
         return replace(self, deadline=deadline, compiled_before=COMPILING.seconds())
 
 
 class SearchListener:
-    """Hears from a solver. This one ignores it all."""
+    """Receives a solver's progress. This base class ignores it."""
 
     def stage(self, text: str, done: float | None = None) -> None:
         """What is being done, in a planner's words."""

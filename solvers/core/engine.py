@@ -19,6 +19,8 @@ EXPLAIN_SECONDS = 2.0  # the least time for a model's slower scoring, after the 
 
 @dataclass(frozen=True)
 class Answer:
+    """A solver's solution after its check: the best layout, the trade-off and the warnings."""
+
     best: CheckedLayout
     front: tuple[Point, ...]  # each with its score
     warnings: tuple[str, ...]

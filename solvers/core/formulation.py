@@ -158,7 +158,7 @@ def type_named(name: str, rules: Rules) -> SensorType:
 
 
 def bought_types(model: Model, rules: Rules) -> tuple[SensorType, ...]:
-    """The type bought for each of the model's jobs. Names may come in any order."""
+    """The type bought for each of the model's roles. Names may come in any order."""
     chosen = [type_named(name, rules) for name in rules.buy]
     bought = []
     for role in model.roles:

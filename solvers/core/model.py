@@ -44,6 +44,8 @@ class RouteSight:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """One sensor location model: its question, solvers, scorer and labels."""
+
     name: str
     question: str  # in a planner's words
     help: str  # one line

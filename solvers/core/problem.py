@@ -60,7 +60,7 @@ class Offer:
     type: SensorType
     cost: FloatArray
     allowed: BoolArray  # not forbidden, and not a connector
-    held: BoolArray  # a given sensor that can do this job already stands here
+    held: BoolArray  # a given sensor that can fill this role already stands here
 
     @cached_property
     def open(self) -> BoolArray:
@@ -76,9 +76,11 @@ P = TypeVar("P", bound=Parameters)
 
 @dataclass(frozen=True, eq=False)
 class Problem(Generic[P]):
+    """The traffic, the model's parameters and the planner's rules, as arrays by site."""
+
     traffic: Traffic
     params: P
-    offers: tuple[Offer, ...]  # one for each of the model's jobs
+    offers: tuple[Offer, ...]  # one for each of the model's roles
     given: Layout  # existing and fixed sensors: every layout includes them
     must_equip: BoolArray  # fixed sites whose sensor the model chooses (Model.places_fixed)
     forbidden: BoolArray  # by the planner's rules; connectors are not marked here

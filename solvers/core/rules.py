@@ -36,7 +36,7 @@ class SiteCost(Place):
 
 
 class Rules(BaseModel):
-    """What holds in every model and every solver."""
+    """The prices, limits and site rules that hold in every model and every solver."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 

@@ -20,6 +20,8 @@ ABILITY_WORDS: dict[Ability, str] = {
 
 
 class SensorType(BaseModel):
+    """A kind of sensor that can be bought: its name, its price and what it can do."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     name: str = Field(min_length=1, max_length=60)
@@ -51,6 +53,8 @@ DEFAULT_TYPES = (
 
 @dataclass(frozen=True)
 class Sensor:
+    """One sensor of a layout, on its site."""
+
     site: int  # a link, node or cell, as the model says
     type: SensorType
     cost: float

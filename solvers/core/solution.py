@@ -63,6 +63,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Solution:
+    """What a solver returns, before the engine has checked it."""
+
     layout: Layout  # the given sensors included
     objective: float  # as the solver sees it; the score has the last word
     bound: float | None = None  # proven: no layout within the rules does better

@@ -34,11 +34,11 @@ def capture_solver(method: Method) -> Solver:
         rows, cost = seen_from_new(problem, passes), problem.offer.cost
         budget, most = _limits(problem)
 
-        def tell(columns: IntArray, value: float) -> None:
+        def announce(columns: IntArray, value: float) -> None:
             listener.layout(layout_on(problem, columns), given + value)
 
-        budgeted = MaxCoverage.of(rows, np.where(seen, 0.0, weight), cost, budget, most)
-        best = CoverageIncumbent(budgeted, tell, lambda bound: listener.bound(given + bound))
+        coverage = MaxCoverage.of(rows, np.where(seen, 0.0, weight), cost, budget, most)
+        best = CoverageIncumbent(coverage, announce, lambda bound: listener.bound(given + bound))
         solve_budgeted(best, control, start_sites(problem, control.start), method)
         return Solution(
             layout_on(problem, best.columns),
@@ -51,7 +51,7 @@ def capture_solver(method: Method) -> Solver:
 
 
 def _what_counts(problem: Problem[Any]) -> tuple[sparse.csr_array, FloatArray]:
-    """Things by the links that they pass, and what it is worth to see each thing once."""
+    """The routes or links to be seen, as rows of links, and what it is worth to see each once."""
     routes = problem.routes
     if problem.params.objective == "total":
         return sparse.eye_array(routes.link_count, dtype=bool, format="csr"), routes.link_flow

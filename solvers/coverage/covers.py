@@ -51,14 +51,14 @@ def perturbation(
 ) -> Solution:
     rows = cover_rows(problem, "routes")
     paths = AllPaths(problem) if problem.params.all_paths else None
-    tell = _teller(problem, listener)
+    announce = _announcer(problem, listener)
     columns = perturbed_cover(
         rows.instance,
         problem.params,
         problem.sensors_left,
         control,
         listener,
-        (lambda *_: None) if paths else tell,
+        (lambda *_: None) if paths else announce,
     )
     if paths:
         columns = paths.completed(rows, columns, control)
@@ -78,7 +78,7 @@ def _cheapest(
     paid = cost_of(problem.given)
     keywords: dict[str, Any] = {
         "start": start_sites(problem, control.start),
-        "on_cover": _teller(problem, listener),
+        "on_cover": _announcer(problem, listener),
         "on_bound": lambda bound: listener.bound(paid + bound),
         "method": method,
     }
@@ -107,13 +107,15 @@ def _missed_limit(problem: Problem[Any], rows: CoverRows, control: SearchControl
     )
 
 
-def _teller(problem: Problem[Any], listener: SearchListener) -> Callable[[IntArray, float], None]:
-    def tell(columns: IntArray, _: float) -> None:
+def _announcer(
+    problem: Problem[Any], listener: SearchListener
+) -> Callable[[IntArray, float], None]:
+    def announce(columns: IntArray, _: float) -> None:
         layout = layout_on(problem, columns)
         if problem.affords(layout):
             listener.layout(layout, cost_of(layout))
 
-    return tell
+    return announce
 
 
 def _solution(problem: Problem[Any], columns: IntArray, bound: float | None) -> Solution:

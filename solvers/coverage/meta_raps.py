@@ -26,11 +26,11 @@ def cover_solver(unit: Literal["routes", "pairs"]) -> Solver:
         driven = (routes.volume > 0) | ~(routes.demand.trips[routes.pair] > 0) | (unit == "routes")
         used = np.flatnonzero(np.isin(item, wanted.items) & driven)
         row, need = np.searchsorted(wanted.items, item[used]), wanted.need.astype(np.int64)
-        paths = covering_matrix(problem, used, row, need, cover_rows.new_sight(problem))
+        matrix = covering_matrix(problem, used, row, need, cover_rows.new_sight(problem))
         every_path = getattr(problem.params, "all_paths", False)
         best, least = np.zeros(0, dtype=np.int64), (True, math.inf)
         share = control.share(0.7 if every_path else 1)
-        for iteration, links in enumerate(covers(paths, problem.params, share)):
+        for iteration, links in enumerate(covers(matrix, problem.params, share)):
             listener.stage("Building layouts by Meta-RaPS", iteration / problem.params.iterations)
             layout = cover_rows.layout_on(problem, links)
             if (rank := (not problem.affords(layout), cost_of(layout))) < least:

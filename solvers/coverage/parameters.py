@@ -9,6 +9,8 @@ PERTURBATION = ("perturbation",)
 
 
 class WatchParameters(Parameters):
+    """The setting for what one sensor watches, which the route-based models share."""
+
     both_directions: bool = setting(
         False,
         "One sensor watches both directions",
@@ -17,6 +19,8 @@ class WatchParameters(Parameters):
 
 
 class CoverParameters(MetaRapsParameters, WatchParameters):
+    """The settings of the O/D cover."""
+
     redundancy: int = setting(
         1,
         "Sensors on each route or pair",
@@ -27,6 +31,8 @@ class CoverParameters(MetaRapsParameters, WatchParameters):
 
 
 class ScreenLineParameters(CoverParameters):
+    """The settings of the screen line."""
+
     all_paths: bool = setting(
         False,
         "Cut every possible path",
@@ -67,6 +73,8 @@ class ScreenLineParameters(CoverParameters):
 
 
 class CaptureParameters(WatchParameters):
+    """The settings of flow capture."""
+
     objective: Literal["net", "total", "fraction"] = setting(
         "net",
         "What to count",

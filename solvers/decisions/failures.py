@@ -26,6 +26,8 @@ class Failure:
 
 @dataclass(frozen=True)
 class FailureRanking:
+    """A layout's sensors, ranked by what is lost when each one fails alone."""
+
     served: float  # with every sensor working
     objective: float
     failures: tuple[Failure, ...]  # the worst first

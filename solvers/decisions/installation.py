@@ -35,6 +35,8 @@ class Phase:
 
 @dataclass(frozen=True)
 class Phasing:
+    """The sensors to install in each year, and those that the budgets never pay for."""
+
     served_at_start: float  # by the existing sensors
     phases: tuple[Phase, ...]
     unfunded: Layout  # not installed by the last year

@@ -24,6 +24,8 @@ ENOUGH = 0.0005  # of standard error
 
 @dataclass(frozen=True)
 class ExpectedServed:
+    """The mean share served when each sensor is down with the chance `rate`."""
+
     rate: float
     served: float  # with every sensor working
     expected: float

@@ -10,6 +10,8 @@ from solvers.core.solution import Score
 
 
 class Subsets:
+    """Scores subsets of `sensors`, each with the `always` sensors, and remembers the results."""
+
     def __init__(
         self, model: Model, problem: Problem[Any], sensors: Layout, always: Layout = ()
     ) -> None:

@@ -13,12 +13,16 @@ BETTER = 1 - 1e-6  # a smaller change is the LP's rounding
 
 @dataclass(frozen=True, eq=False)
 class Entry:
+    """A layout as a mask over the candidate links, with its price and its error."""
+
     chosen: BoolArray
     price: float
     value: float
 
 
 class Archive:
+    """The layouts that no other beats on both price and error."""
+
     def __init__(self) -> None:
         self.entries: list[Entry] = []  # rising in price, falling in value
         self.displaced: list[Entry] = []  # beaten: once on the front, or among the first tried

@@ -20,10 +20,10 @@ from solvers.core.control import SearchControl
 from solvers.core.problem import Problem
 from solvers.core.refusals import budget_refusal, limit_refusal, over_budget
 from solvers.core.solution import Infeasible
+from solvers.estimation.candidates import CandidateLinks
 from solvers.estimation.loads import Loads
 from solvers.estimation.parameters import EstimationParameters
 from solvers.estimation.polytope import largest_ratios
-from solvers.estimation.space import CandidateLinks
 
 TIGHTER = 0.7  # each capped cover allows this share of the last one's worst pair
 CAPS_MOST = 14
@@ -34,8 +34,8 @@ REMEDY = Message(
 )
 
 
-def check_countable(problem: Problem[EstimationParameters], space: CandidateLinks) -> None:
-    if space.must_cover and not space.covers(np.ones(len(space.links), dtype=bool)):
+def check_countable(problem: Problem[EstimationParameters], candidates: CandidateLinks) -> None:
+    if candidates.must_cover and not candidates.covers(np.ones(len(candidates.links), dtype=bool)):
         cover_rows(problem, "pairs")  # names the pairs, and the rule that blocks them
         raise Infeasible(
             "Some O/D pairs have next to no traffic on the links that may take a sensor. "
@@ -45,70 +45,72 @@ def check_countable(problem: Problem[EstimationParameters], space: CandidateLink
 
 
 def cheapest_cover(
-    problem: Problem[EstimationParameters], space: CandidateLinks, control: SearchControl
+    problem: Problem[EstimationParameters], candidates: CandidateLinks, control: SearchControl
 ) -> BoolArray:
     """Within the limits. Otherwise raises Infeasible, with what that cover takes, or NoLayout."""
-    if not space.must_cover:
-        return space.held
-    rows = space.passes.T.tocsr()[np.flatnonzero(space.times_counted(space.held) == 0)]
+    if not candidates.must_cover:
+        return candidates.held
+    rows = candidates.passes.T.tocsr()[
+        np.flatnonzero(candidates.times_counted(candidates.held) == 0)
+    ]
     try:
-        cover = solve_capped(rows, space.cost, space.most, control)
+        cover = solve_capped(rows, candidates.cost, candidates.most, control)
     except TooFew as error:
         refusal = limit_refusal(problem, len(error.fewest.columns), error.fewest.bound, REMEDY)
     else:
         if not over_budget(problem, cover.cost):
-            return space.mask(space.links[cover.columns])
+            return candidates.mask(candidates.links[cover.columns])
         refusal = budget_refusal(problem, cover.cost, cover.bound, REMEDY)
     refusal.message = refusal.message.after("MPRE is bounded only if every O/D pair is counted. ")
     refusal.args = (refusal.message,)
     raise refusal
 
 
-def completed(space: CandidateLinks, chosen: BoolArray) -> BoolArray:
+def completed(candidates: CandidateLinks, chosen: BoolArray) -> BoolArray:
     """An earlier layout, made a cover."""
-    if space.covers(chosen):
+    if candidates.covers(chosen):
         return chosen
-    return greedy_cover(CoverInstance.of(space.passes.T, space.cost), chosen)
+    return greedy_cover(CoverInstance.of(candidates.passes.T, candidates.cost), chosen)
 
 
 def capped_covers(
-    space: CandidateLinks, weights: FloatArray, start: BoolArray, control: SearchControl
+    candidates: CandidateLinks, weights: FloatArray, start: BoolArray, control: SearchControl
 ) -> Iterator[BoolArray]:
     """The cheapest covers in which no pair's own error can exceed a cap, for falling caps.
 
     At the cheap end a few pairs carry MPRE, and exchanges of one link cannot reach these covers.
     """
-    by_pair = sparse.coo_array(space.share.T)
+    by_pair = sparse.coo_array(candidates.share.T)
     scale = np.sqrt(weights)
     error = scale[by_pair.row] / by_pair.data
-    least = scale * largest_ratios(space.share)
+    least = scale * largest_ratios(candidates.share)
     chosen = start
     for _ in range(CAPS_MOST):
-        errors = scale * largest_ratios(space.share[np.flatnonzero(chosen)])
+        errors = scale * largest_ratios(candidates.share[np.flatnonzero(chosen)])
         cap = TIGHTER * errors.max()
-        if control.expired or cap < least.max() or not space.within(chosen, space.budget):
+        if control.expired or cap < least.max() or not candidates.within(chosen, candidates.budget):
             return
         rows = sparse.csr_array((error <= cap, by_pair.coords), shape=by_pair.shape)
-        rows = rows[np.flatnonzero(~(rows @ space.held))]
-        cover = solve_cover(rows, space.cost, control.share(0.4), start=np.flatnonzero(chosen))
-        chosen = space.mask(space.links[cover.columns])
+        rows = rows[np.flatnonzero(~(rows @ candidates.held))]
+        cover = solve_cover(rows, candidates.cost, control.share(0.4), start=np.flatnonzero(chosen))
+        chosen = candidates.mask(candidates.links[cover.columns])
         yield chosen
 
 
 def meta_raps_covers(
     problem: Problem[EstimationParameters],
     loads: Loads,
-    space: CandidateLinks,
+    candidates: CandidateLinks,
     control: SearchControl,
 ) -> Iterator[BoolArray]:
     routes = problem.routes
-    countable = space.times_counted(np.ones(len(space.links), dtype=bool)) > 0
-    pairs = loads.pairs[countable & (space.times_counted(space.held) == 0)]
+    countable = candidates.times_counted(np.ones(len(candidates.links), dtype=bool)) > 0
+    pairs = loads.pairs[countable & (candidates.times_counted(candidates.held) == 0)]
     used = np.flatnonzero(np.isin(routes.pair, pairs) & (routes.volume > 0))
-    sites = space.links[~space.held]
+    sites = candidates.links[~candidates.held]
     sight = sparse.csr_array(
         (np.ones(len(sites), dtype=bool), (sites, sites)), shape=(problem.site_count,) * 2
     )
     row, need = np.searchsorted(pairs, routes.pair[used]), np.ones(len(pairs), dtype=np.int64)
     for links in covers(covering_matrix(problem, used, row, need, sight), problem.params, control):
-        yield completed(space, space.mask(links))
+        yield completed(candidates, candidates.mask(links))

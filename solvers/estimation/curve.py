@@ -10,25 +10,32 @@ from solvers.core.problem import Problem
 from solvers.core.sensors import cost_of
 from solvers.core.solution import Point
 from solvers.estimation.archive import BETTER, Archive, Entry, knee_of, thinned
+from solvers.estimation.candidates import CandidateLinks
 from solvers.estimation.parameters import EstimationParameters
 from solvers.estimation.scores import score
-from solvers.estimation.space import CandidateLinks
 
-SLICE_SECONDS = 0.15  # of scoring for one report
+SLICE_SECONDS = 0.15  # of scoring for one progress report
 WORK_A_REPORT = 4  # the search gets this many times as long before the next
 
 
 class Curve:
+    """Scores the archive's layouts as time allows, and reports them as the trade-off."""
+
     def __init__(
         self,
         problem: Problem[EstimationParameters],
-        space: CandidateLinks,
+        candidates: CandidateLinks,
         most: int,
         listener: SearchListener,
     ) -> None:
-        self._problem, self._space, self._most, self._listener = problem, space, most, listener
+        self._problem, self._candidates, self._most, self._listener = (
+            problem,
+            candidates,
+            most,
+            listener,
+        )
         self._scored: dict[bytes, Point] = {}
-        self._next_report, self._told = 0.0, math.nan
+        self._next_report, self._last_announced = 0.0, math.nan
         self._slowest = 0.0
         self.complete = False  # whether there was time to score the whole front
 
@@ -45,9 +52,9 @@ class Curve:
         if len(self._scored) > known:
             front = _with_knee(_undominated(self._scored.values()))
             self._listener.front(front)
-            if (objective := objective_of(best := self.returned(front))) != self._told:
+            if (objective := objective_of(best := self.returned(front))) != self._last_announced:
                 self._listener.layout(best.layout, objective)
-                self._told = objective
+                self._last_announced = objective
         now = time.monotonic()
         self._next_report = now + WORK_A_REPORT * max(now - began, SLICE_SECONDS / 2)
 
@@ -92,7 +99,10 @@ class Curve:
     def _point(self, entry: Entry) -> Point:
         key = entry.chosen.tobytes()
         if key not in self._scored:
-            began, layout = time.monotonic(), self._problem.layout(self._space.bought(entry.chosen))
+            began, layout = (
+                time.monotonic(),
+                self._problem.layout(self._candidates.bought(entry.chosen)),
+            )
             self._scored[key] = Point(layout, score=score(self._problem, layout))
             self._slowest = max(self._slowest, time.monotonic() - began)
         return self._scored[key]

@@ -22,6 +22,8 @@ SLACK = 1e-9  # boxes are cut a little wide, for rounding
 
 @dataclass(frozen=True, eq=False)
 class Box:
+    """A range for each pair's ratio of true to estimated trips."""
+
     low: FloatArray
     high: FloatArray
     bound: float  # on the squared error within it
@@ -43,6 +45,8 @@ def tighten(
 
 
 class _Tightening:
+    """A branch and bound over boxes, which takes the box with the highest bound first."""
+
     def __init__(
         self,
         case: WorstCase,
@@ -64,7 +68,7 @@ class _Tightening:
         return (self.lower * (1 + self.gap * 0.999)) ** 2 + 1e-14
 
     def run(self) -> Interval:
-        self.polytope.clock = self.control
+        self.polytope.control = self.control
         self._restart(self.control.share(0.15))
         ceiling = self.case.ceiling
         root = self._narrowed(Box(np.zeros(len(ceiling)), ceiling.copy(), self.known.upper**2))

@@ -14,6 +14,7 @@ from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Problem
 from solvers.core.solution import Point, Solution
 from solvers.estimation.archive import Archive, thinned
+from solvers.estimation.candidates import CandidateLinks, without_twins
 from solvers.estimation.covers import (
     capped_covers,
     cheapest_cover,
@@ -28,7 +29,6 @@ from solvers.estimation.mpre import WorstCase
 from solvers.estimation.mpre_judge import MpreJudge
 from solvers.estimation.parameters import EstimationParameters
 from solvers.estimation.search import FrontSearch, Judge, is_small
-from solvers.estimation.space import CandidateLinks, without_twins
 from solvers.estimation.threads import one_blas_thread
 from solvers.estimation.variance_judge import VarianceJudge
 
@@ -43,37 +43,41 @@ CUT_SHORT = "Time ran out before the whole curve was drawn. A longer time limit 
 def search(
     problem: Problem[EstimationParameters], control: SearchControl, listener: SearchListener
 ) -> Solution:
-    loads, space = _prepared(problem, twins=problem.params.criterion == "variance")
-    small = is_small(space)
+    loads, candidates = _prepared(problem, twins=problem.params.criterion == "variance")
+    small = is_small(candidates)
     most = POINTS_SMALL if small else POINTS_LARGE
-    curve = Curve(problem, space, most, listener)
+    curve = Curve(problem, candidates, most, listener)
 
     listener.stage("Finding the cheapest layout that counts every O/D pair")
-    starts = [cheapest_cover(problem, space, control.share(0.25))]
+    starts = [cheapest_cover(problem, candidates, control.share(0.25))]
     _check_size(problem, loads, int(starts[0].sum()))
     if control.start:
-        starts.append(completed(space, space.mask(np.array([s.site for s in control.start]))))
+        starts.append(
+            completed(candidates, candidates.mask(np.array([s.site for s in control.start])))
+        )
     if problem.params.needs_cover and not small:
-        starts += capped_covers(space, _weights(problem, loads), starts[0], control.share(0.2))
-    rivals = _rivals(problem, control.share(0.2), listener) if problem.params.compare else []
+        starts += capped_covers(candidates, _weights(problem, loads), starts[0], control.share(0.2))
+    compared = (
+        _meta_raps_front(problem, control.share(0.2), listener) if problem.params.compare else []
+    )
 
     # The rest of the time is for scoring the front, and for tightening the layout returned.
     searching, began = control.share(0.8 if small else 0.55), time.monotonic()
 
-    def go_on(archive: Archive) -> bool:
+    def keep_running(archive: Archive) -> bool:
         curve.show(archive)
         spent = time.monotonic() - began
         listener.stage("Drawing the trade-off", spent / (spent + searching.seconds_left + 1e-9))
         return not searching.expired
 
-    judge = _judge(problem, loads, space, searching)
-    finder = FrontSearch(space, judge, control.seed, most, go_on)
+    judge = _judge(problem, loads, candidates, searching)
+    finder = FrontSearch(candidates, judge, control.seed, most, keep_running)
     archive = finder.run(starts)
     front = curve.front(archive, control.share(0.9))
     beaten = curve.dominated(archive, front, DOMINATED_SMALL if small else 0, control.share(0.3))
     best = curve.returned(front)
-    bound = _bound(problem, loads, space, objective_of(best), control)
-    points = (*front, *rivals, *beaten)
+    bound = _bound(problem, loads, candidates, objective_of(best), control)
+    points = (*front, *compared, *beaten)
     listener.front(points)
     warnings = () if finder.reached_the_end and curve.complete else (CUT_SHORT,)
     return Solution(best.layout, objective_of(best), bound, points, warnings)
@@ -83,11 +87,11 @@ def search(
 def meta_raps(
     problem: Problem[EstimationParameters], control: SearchControl, listener: SearchListener
 ) -> Solution:
-    loads, space = _prepared(problem, twins=True)
-    curve = Curve(problem, space, POINTS_LARGE, listener)
-    archive = _meta_raps_archive(problem, loads, space, control.share(0.8), listener, curve)
+    loads, candidates = _prepared(problem, twins=True)
+    curve = Curve(problem, candidates, POINTS_LARGE, listener)
+    archive = _meta_raps_archive(problem, loads, candidates, control.share(0.8), listener, curve)
     if not archive.entries:
-        cheapest_cover(problem, space, control)  # raises if no layout can exist
+        cheapest_cover(problem, candidates, control)  # raises if no layout can exist
         raise missed_limits()
     front = curve.front(archive, control)
     beaten = curve.dominated(archive, front, DOMINATED_SMALL, control.share(0.3))
@@ -127,11 +131,11 @@ def _prepared(
     links = np.flatnonzero(usable)
     cost = np.where(held, 0.0, problem.offer.cost)[links]
     limits = problem.budget_left, problem.sensors_left
-    space = CandidateLinks(
+    candidates = CandidateLinks(
         links, loads.share[links], cost, held[links], *limits, not params.allow_uncounted
     )
-    check_countable(problem, space)
-    return loads, space
+    check_countable(problem, candidates)
+    return loads, candidates
 
 
 def _check_size(problem: Problem[EstimationParameters], loads: Loads, sensors: int) -> None:
@@ -155,30 +159,30 @@ def _weights(problem: Problem[EstimationParameters], loads: Loads) -> FloatArray
 def _judge(
     problem: Problem[EstimationParameters],
     loads: Loads,
-    space: CandidateLinks,
+    candidates: CandidateLinks,
     control: SearchControl,
 ) -> Judge:
     if problem.params.criterion == "variance":
-        return VarianceJudge(space.share, loads.trips, problem.params.noise)
-    return MpreJudge(space.share, _weights(problem, loads), problem.params.ratio_cap, control)
+        return VarianceJudge(candidates.share, loads.trips, problem.params.noise)
+    return MpreJudge(candidates.share, _weights(problem, loads), problem.params.ratio_cap, control)
 
 
 def _bound(
     problem: Problem[EstimationParameters],
     loads: Loads,
-    space: CandidateLinks,
+    candidates: CandidateLinks,
     objective: float,
     control: SearchControl,
 ) -> float | None:
     """No count makes a criterion worse, so a counter on every link bounds all layouts."""
-    if objective == 0 or space.held.all():
+    if objective == 0 or candidates.held.all():
         return objective
-    if space.share.nnz > BOUNDED_MOST or control.expired:
+    if candidates.share.nnz > BOUNDED_MOST or control.expired:
         return None
     if problem.params.criterion == "variance":
-        bound = 1 - variance_removed(space.share, loads.trips, problem.params.noise)
+        bound = 1 - variance_removed(candidates.share, loads.trips, problem.params.noise)
     else:
-        everywhere = WorstCase(space.share, problem.params.ratio_cap)
+        everywhere = WorstCase(candidates.share, problem.params.ratio_cap)
         bound = everywhere.least_upper(_weights(problem, loads))
     # The knee is a choice and not an optimum, so a gap would mislead.
     return min(bound, objective) if problem.limited or meets(bound, objective) else None
@@ -187,31 +191,31 @@ def _bound(
 def _meta_raps_archive(
     problem: Problem[EstimationParameters],
     loads: Loads,
-    space: CandidateLinks,
+    candidates: CandidateLinks,
     control: SearchControl,
     listener: SearchListener,
     curve: Curve | None = None,
 ) -> Archive:
     """Steps 22 and 23: each cover's error, and the covers that no other beats."""
-    judge, archive, seen = _judge(problem, loads, space, control), Archive(), set()
-    for iteration, chosen in enumerate(meta_raps_covers(problem, loads, space, control)):
+    judge, archive, seen = _judge(problem, loads, candidates, control), Archive(), set()
+    for iteration, chosen in enumerate(meta_raps_covers(problem, loads, candidates, control)):
         listener.stage("Building layouts by Meta-RaPS", iteration / problem.params.iterations)
         _check_size(problem, loads, int(chosen.sum()))
-        if space.within(chosen, space.budget) and chosen.tobytes() not in seen:
+        if candidates.within(chosen, candidates.budget) and chosen.tobytes() not in seen:
             seen.add(chosen.tobytes())
-            archive.offer(chosen, space.price(chosen), judge.value(chosen))
+            archive.offer(chosen, candidates.price(chosen), judge.value(chosen))
             if curve:
                 curve.show(archive)
     return archive
 
 
-def _rivals(
+def _meta_raps_front(
     problem: Problem[EstimationParameters], control: SearchControl, listener: SearchListener
 ) -> list[Point]:
     """Meta-RaPS's own front, whatever the limits, to be drawn beside ours."""
-    loads, space = _prepared(problem, twins=True)
-    space = replace(space, budget=np.inf, most=np.inf)
-    archive = _meta_raps_archive(problem, loads, space, control.share(0.6), listener)
-    curve = Curve(problem, space, COMPARED_MOST, listener)
+    loads, candidates = _prepared(problem, twins=True)
+    candidates = replace(candidates, budget=np.inf, most=np.inf)
+    archive = _meta_raps_archive(problem, loads, candidates, control.share(0.6), listener)
+    curve = Curve(problem, candidates, COMPARED_MOST, listener)
     points = curve.points(thinned(archive.entries, COMPARED_MOST), control)
     return [replace(point, series="meta-raps") for point in points]

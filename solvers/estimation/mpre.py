@@ -19,6 +19,8 @@ STEP_WORK = 1e9  # simplex steps times matrix entries, for one LP: a cap that ig
 
 @dataclass(frozen=True, eq=False)
 class Interval:
+    """A lower and an upper bound on MPRE."""
+
     lower: float
     upper: float
     ratios: FloatArray | None  # true over estimated trips in a matrix whose error is `lower`
@@ -38,7 +40,7 @@ def fixes_every_pair(rows: sparse.csr_array) -> bool:
 
 
 class WorstCase:
-    """For the counted links' rows of Loads.share. Its methods share one warm LP."""
+    """Bounds MPRE, given the counted links' rows of Loads.share. Its methods share one LP."""
 
     def __init__(self, rows: sparse.csr_array, max_ratio: float = math.inf) -> None:
         self.ceiling = largest_ratios(rows, max_ratio)

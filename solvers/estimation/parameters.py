@@ -15,6 +15,8 @@ CRITERIA = {
 
 
 class EstimationParameters(MetaRapsParameters):
+    """The criterion of accuracy, and what is assumed of the matrix and the counts."""
+
     criterion: Literal["mpre", "weighted-mpre", "variance"] = setting(
         "mpre",
         "Judge accuracy by",

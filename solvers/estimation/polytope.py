@@ -74,7 +74,9 @@ class Polytope:
 
     def __init__(self, rows: sparse.csr_array, ceiling: FloatArray, most_steps: int) -> None:
         self.rows, self.ceiling = rows, ceiling
-        self.clock = SearchControl()  # no deadline until one is set, so that scores repeat exactly
+        self.control = (
+            SearchControl()
+        )  # no deadline until one is set, so that scores repeat exactly
         self._columns = sparse.csr_array(rows.T)
         self._all = np.arange(len(ceiling), dtype=np.int32)
         self._highs = simplex_for(sparse.csr_array(rows * ceiling), 1.0, 1.0)
@@ -93,7 +95,7 @@ class Polytope:
         scale = COST_SIZE / (float(np.abs(scaled).max()) or 1.0)
         highs.changeColsCost(count, self._all, scaled * scale)
         highs.changeColsBounds(count, self._all, low / self.ceiling, high / self.ceiling)
-        highs.setOptionValue("time_limit", highs.getRunTime() + self.clock.seconds_left)
+        highs.setOptionValue("time_limit", highs.getRunTime() + self.control.seconds_left)
         highs.run()
         if highs.getModelStatus().name == "kInfeasible" and self._proven_empty(low, high):
             return Maximum(-math.inf, None, np.zeros(count))

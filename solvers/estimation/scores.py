@@ -53,6 +53,8 @@ def explain(
 
 
 class _Assessment:
+    """One layout's errors on every criterion, from which its score and its listings are made."""
+
     def __init__(self, problem: Problem[EstimationParameters], layout: Layout) -> None:
         self.problem, self.params = problem, problem.params
         self.watched = problem.watched(layout, "count")
@@ -114,12 +116,12 @@ class _Assessment:
             "replication_factor": total / net if net else 0.0,
         }
         if self.params.simulate and self.loads.pair_count:
-            trial = simulate(self.rows, self.params.prior_error)
+            simulated = simulate(self.rows, self.params.prior_error)
             metrics |= {
-                "tre_simulated": trial.mean,
-                "tre_simulated_worst": trial.worst,
-                "tre_simulated_prior": trial.uncorrected,
-                "mpre_at_estimate": trial.mpre,
+                "tre_simulated": simulated.mean,
+                "tre_simulated_worst": simulated.worst,
+                "tre_simulated_prior": simulated.uncorrected,
+                "mpre_at_estimate": simulated.mpre,
             }
         return metrics
 
@@ -178,7 +180,7 @@ class _Assessment:
         polytope, most = self.case.polytope, self.case.ceiling.copy()
         if polytope is None:
             return ()
-        polytope.clock = control
+        polytope.control = control
         solved: BoolArray = np.zeros(len(most), dtype=bool)
         while True:
             worst = np.argsort(-self.weights * (most - 1) ** 2, kind="stable")[:WORST_LISTED]

@@ -13,8 +13,8 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
 from solvers.estimation.archive import BETTER, Archive, Entry, knee_of, thinned
+from solvers.estimation.candidates import CandidateLinks, with_slack
 from solvers.estimation.gls import DENSE_MOST
-from solvers.estimation.space import CandidateLinks, with_slack
 
 SMALL_ENTRIES = 5000  # in the share matrix: below this an LP takes about a millisecond
 LISTED_LINKS = 9  # with no more to choose from, every layout is tried
@@ -24,6 +24,8 @@ DROPS_TRIED = 40  # in one look for exchanges
 
 
 class Outlook(Protocol):
+    """Estimates of how adding, dropping or exchanging each link would change the error."""
+
     @property
     def gains(self) -> FloatArray: ...
     @property
@@ -33,6 +35,8 @@ class Outlook(Protocol):
 
 
 class Judge(Protocol):
+    """Values layouts on one criterion of accuracy. Lower is better."""
+
     exact_outlook: bool
 
     def value(self, chosen: BoolArray) -> float: ...
@@ -40,47 +44,58 @@ class Judge(Protocol):
 
 
 class FrontSearch:
+    """Searches for the most accurate layout at each cost."""
+
     def __init__(
         self,
-        space: CandidateLinks,
+        candidates: CandidateLinks,
         judge: Judge,
         seed: int,
         points: int,
-        go_on: Callable[[Archive], bool],
+        keep_running: Callable[[Archive], bool],
     ) -> None:
-        """`go_on` is called often, and ends the search by returning False."""
-        self.space, self.judge, self.points, self.archive = space, judge, points, Archive()
-        self._go_on, self._random = go_on, np.random.default_rng(seed)
-        self._small = is_small(space)
-        self._limited = math.isfinite(space.budget) or math.isfinite(space.most)
+        """`keep_running` is called often, and ends the search by returning False."""
+        self.candidates, self.judge, self.points, self.archive = (
+            candidates,
+            judge,
+            points,
+            Archive(),
+        )
+        self._keep_running, self._random = keep_running, np.random.default_rng(seed)
+        self._small = is_small(candidates)
+        self._limited = math.isfinite(candidates.budget) or math.isfinite(candidates.most)
         self._values: dict[bytes, float] = {}
         self._tried: dict[bytes, int] = {}
         self._least = 0  # links in the cheapest cover
         self.reached_the_end = False  # of the curve, before the time ran out
-        priced = space.cost[space.cost > 0]
+        priced = candidates.cost[candidates.cost > 0]
         self._unit = float(np.median(priced)) if len(priced) else 1.0
-        by_count = math.isfinite(space.most) and math.isinf(space.budget)
-        self._effort = np.ones(len(space.cost)) if by_count else space.cost + 1e-6 * self._unit
+        by_count = math.isfinite(candidates.most) and math.isinf(candidates.budget)
+        self._effort = (
+            np.ones(len(candidates.cost)) if by_count else candidates.cost + 1e-6 * self._unit
+        )
 
     @property
     def running(self) -> bool:
-        return self._go_on(self.archive)
+        return self._keep_running(self.archive)
 
     def run(self, covers: Sequence[BoolArray]) -> Archive:
         """The first cover must be within the limits."""
-        self.archive.offer(covers[0], self.space.price(covers[0]), self.value(covers[0]))
+        self.archive.offer(covers[0], self.candidates.price(covers[0]), self.value(covers[0]))
         for cover in covers[1:]:
             if self.running:
                 self.value(cover)
-        self._least = self.space.count(covers[0])
-        if (~self.space.held).sum() <= LISTED_LINKS:
+        self._least = self.candidates.count(covers[0])
+        if (~self.candidates.held).sum() <= LISTED_LINKS:
             return self._try_all()
         cheapest = self.archive.entries[0]
         self._descend(cheapest.chosen, cheapest.price, 4)
-        top = self._grow(self.archive.entries[-1].chosen, self.space.budget, self.space.most)
+        top = self._grow(
+            self.archive.entries[-1].chosen, self.candidates.budget, self.candidates.most
+        )
         self.reached_the_end = self.running
         if self._limited:  # dropping from above the limit ends on other layouts than growing
-            spare = math.inf if self._small else 1.3 * self.space.count(top) + 5
+            spare = math.inf if self._small else 1.3 * self.candidates.count(top) + 5
             top = self._grow(top, math.inf, spare)
         self._shrink(top, 0)
         idle = 0
@@ -96,16 +111,18 @@ class FrontSearch:
         key = _key(chosen)
         if key not in self._values:
             self._values[key] = value = self.judge.value(chosen)
-            if self.space.within(chosen, self.space.budget):
-                self.archive.offer(chosen, self.space.price(chosen), value)
+            if self.candidates.within(chosen, self.candidates.budget):
+                self.archive.offer(chosen, self.candidates.price(chosen), value)
         return self._values[key]
 
     def _try_all(self) -> Archive:
-        free = np.flatnonzero(~self.space.held)
+        free = np.flatnonzero(~self.candidates.held)
         for choice in itertools.product((False, True), repeat=len(free)):
-            chosen = self.space.held.copy()
+            chosen = self.candidates.held.copy()
             chosen[free] = choice
-            fits = self.space.covers(chosen) and self.space.within(chosen, self.space.budget)
+            fits = self.candidates.covers(chosen) and self.candidates.within(
+                chosen, self.candidates.budget
+            )
             if fits and self.running:
                 self.value(chosen)
         self.reached_the_end = self.running
@@ -122,7 +139,7 @@ class FrontSearch:
                 return
             chosen = self._descend(self._best(price).chosen, price, 3 + round_)
             if following is not None and upwards:
-                self._grow(chosen, following, self.space.most)
+                self._grow(chosen, following, self.candidates.most)
             elif following is not None:
                 self._shrink(chosen, following)
         self._intensify(self.archive.entries[0].price, 3)
@@ -132,7 +149,7 @@ class FrontSearch:
 
     def _target(self) -> float:
         if self._limited:
-            return self.space.budget
+            return self.candidates.budget
         shown = thinned(self.archive.entries, self.points)
         return shown[knee_of([e.price for e in shown], [e.value for e in shown])].price
 
@@ -144,23 +161,27 @@ class FrontSearch:
 
     def _kicked(self, chosen: BoolArray, budget: float) -> BoolArray:
         """Takes out a few links, mends the cover at random, and returns to the budget."""
-        space, kicked = self.space, chosen.copy()
-        bought = self._random.permutation(np.flatnonzero(chosen & ~space.held))
+        candidates, kicked = self.candidates, chosen.copy()
+        bought = self._random.permutation(np.flatnonzero(chosen & ~candidates.held))
         kicked[bought[: self._random.integers(1, 5)]] = False
-        while not space.covers(kicked):
-            newly = space.passes @ (space.times_counted(kicked) == 0).astype(np.float64)
+        while not candidates.covers(kicked):
+            newly = candidates.passes @ (candidates.times_counted(kicked) == 0).astype(np.float64)
             luck = self._random.uniform(0.3, 1, len(newly)) * np.where(chosen, 0.3, 1)
             kicked[(newly * luck / self._effort).argmax()] = True
         if (unused := np.flatnonzero(~kicked & ~chosen)).size:
             kicked[self._random.choice(unused)] = True
         kicked = self._shrink(kicked, budget)
-        return self._grow(kicked, budget, space.most) if space.within(kicked, budget) else chosen
+        return (
+            self._grow(kicked, budget, candidates.most)
+            if candidates.within(kicked, budget)
+            else chosen
+        )
 
     def _stride(self, chosen: BoolArray) -> int:
         """How many links to move between two LPs."""
         if self._small or self.judge.exact_outlook:
             return 1
-        return max(1, (self.space.count(chosen) - self._least) // 16)
+        return max(1, (self.candidates.count(chosen) - self._least) // 16)
 
     def _best_move(self, chosen: BoolArray, merit: FloatArray) -> int:
         """Works out the links of most merit, and picks the one that does most for its price."""
@@ -188,23 +209,27 @@ class FrontSearch:
         return chosen
 
     def _grow(self, start: BoolArray, budget: float, most: float) -> BoolArray:
-        space = self.space
+        candidates = self.candidates
         most = most if self._limited else min(most, self._least + GROWN_MOST)
-        most = min(most, DENSE_MOST - int(space.held.sum()))  # beyond it, variance is not scored
+        most = min(
+            most, DENSE_MOST - int(candidates.held.sum())
+        )  # beyond it, variance is not scored
 
         def merits(chosen: BoolArray, outlook: Outlook) -> FloatArray | None:
-            if space.count(chosen) + 1 > most or self._values.get(_key(chosen)) == 0:
+            if candidates.count(chosen) + 1 > most or self._values.get(_key(chosen)) == 0:
                 return None
-            fits = ~chosen & (space.cost + space.price(chosen) <= with_slack(budget))
+            fits = ~chosen & (candidates.cost + candidates.price(chosen) <= with_slack(budget))
             return np.where(fits, outlook.gains / self._effort, -np.inf)
 
         return self._walk(start, merits)
 
     def _shrink(self, start: BoolArray, budget: float) -> BoolArray:
         def merits(chosen: BoolArray, outlook: Outlook) -> FloatArray | None:
-            if self.space.within(chosen, budget):
+            if self.candidates.within(chosen, budget):
                 return None
-            return np.where(self.space.droppable(chosen), -outlook.losses / self._effort, -np.inf)
+            return np.where(
+                self.candidates.droppable(chosen), -outlook.losses / self._effort, -np.inf
+            )
 
         return self._walk(start, merits)
 
@@ -227,17 +252,21 @@ class FrontSearch:
         return chosen
 
     def _exchanges(self, chosen: BoolArray, budget: float) -> list[BoolArray]:
-        space, outlook = self.space, self.judge.outlook(chosen)
-        sole, spare = space.sole_pairs(chosen), with_slack(budget) - space.price(chosen)
-        drops = np.flatnonzero(chosen & ~space.held)
+        candidates, outlook = self.candidates, self.judge.outlook(chosen)
+        sole, spare = candidates.sole_pairs(chosen), with_slack(budget) - candidates.price(chosen)
+        drops = np.flatnonzero(chosen & ~candidates.held)
         if len(drops) > 2 * DROPS_TRIED:
-            losses = np.where(space.droppable(chosen), outlook.losses, np.inf)[drops]
+            losses = np.where(candidates.droppable(chosen), outlook.losses, np.inf)[drops]
             drops = drops[np.argsort(losses, kind="stable")]
             others = self._random.permutation(drops[DROPS_TRIED // 2 :])[:DROPS_TRIED]
             drops = np.concatenate([drops[: DROPS_TRIED // 2], others])
         moves = []
         for drop in drops.tolist():
-            fits = ~chosen & (space.cost - space.cost[drop] <= spare) & space.stand_ins(drop, sole)
+            fits = (
+                ~chosen
+                & (candidates.cost - candidates.cost[drop] <= spare)
+                & candidates.stand_ins(drop, sole)
+            )
             if (adds := np.flatnonzero(fits)).size:
                 change = outlook.exchanges(drop)[adds]
                 best = np.argsort(change, kind="stable")[:3]
@@ -248,8 +277,8 @@ class FrontSearch:
         return [_flipped(_flipped(chosen, drop), add) for _, drop, add in moves[:100]]
 
 
-def is_small(space: CandidateLinks) -> bool:
-    return space.share.nnz <= SMALL_ENTRIES
+def is_small(candidates: CandidateLinks) -> bool:
+    return candidates.share.nnz <= SMALL_ENTRIES
 
 
 def _flipped(chosen: BoolArray, link: int) -> BoolArray:

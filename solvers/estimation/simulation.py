@@ -17,7 +17,10 @@ EXACT = 1e-10  # the noise of a count that is to be matched
 
 @dataclass(frozen=True)
 class SimulatedError:
-    """MPRE bounds TRE only when both are measured against one estimate that matches the counts."""
+    """The true relative error of a layout, over the simulated matrices.
+
+    MPRE bounds TRE only when both are measured against one estimate that matches the counts.
+    """
 
     mean: float
     worst: float

@@ -16,7 +16,10 @@ GROWTH = 32  # places added at a time, so that the updates are in place
 
 
 class VarianceJudge:
-    """It is its own outlook, which holds until the judge is next asked about a layout."""
+    """Values a layout by the share of the prior's variance that its counts leave.
+
+    It also serves as its own Outlook, which holds until it is next asked about a layout.
+    """
 
     exact_outlook = True
 

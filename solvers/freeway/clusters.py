@@ -8,8 +8,8 @@ import numpy as np
 
 from networks.arrays import FloatArray, IntArray
 from solvers.core.control import SearchControl
-from solvers.freeway.judge import PlanEvaluator
-from solvers.freeway.task import CorridorInstance, DetectorPlans, Method, is_limited
+from solvers.freeway.evaluator import PlanEvaluator
+from solvers.freeway.instance import CorridorInstance, DetectorPlans, Method, is_limited
 
 Clustering = Callable[[FloatArray, int], Iterator[list[int]]]
 """From the cells' inner products and a seed: the section boundaries of 1, 2, ... clusters."""
@@ -21,19 +21,21 @@ def method_of(clustering: Clustering) -> Method:
     """Scattered clusters make more sections than clusters, so some counts are never reached."""
 
     def method(
-        task: CorridorInstance, counts: Sequence[int], control: SearchControl
+        instance: CorridorInstance, counts: Sequence[int], control: SearchControl
     ) -> DetectorPlans:
-        judge = PlanEvaluator(task)
-        enough = max(task.most if is_limited(task) else 0, *counts)
-        for clusters, cuts in enumerate(clustering(_inner_products(task), control.seed), 1):
-            if len(cuts) < enough + 2 * len(task.given_cells) + int((~task.open).sum()):
-                judge.error(task.plan_of_cuts(cuts, best_cell=task.params.sections == "best-cell"))
-            if clusters >= enough + len(task.given_cells) or control.expired:
+        evaluator = PlanEvaluator(instance)
+        enough = max(instance.most if is_limited(instance) else 0, *counts)
+        for clusters, cuts in enumerate(clustering(_inner_products(instance), control.seed), 1):
+            if len(cuts) < enough + 2 * len(instance.given_cells) + int((~instance.open).sum()):
+                evaluator.error(
+                    instance.plan_of_cuts(cuts, best_cell=instance.params.sections == "best-cell")
+                )
+            if clusters >= enough + len(instance.given_cells) or control.expired:
                 break
-        found = judge.found
+        found = evaluator.found
         # The papers take as many clusters as there are detectors, even where fewer do better.
         found.best = max(
-            filter(task.fits, [*found.by_count.values(), *filter(None, [found.best])]),
+            filter(instance.fits, [*found.by_count.values(), *filter(None, [found.best])]),
             key=len,
             default=None,
         )
@@ -96,9 +98,9 @@ def global_k_means(products: FloatArray, seed: int) -> Iterator[list[int]]:
         yield bounds[1:-1]
 
 
-def _inner_products(task: CorridorInstance) -> FloatArray:
+def _inner_products(instance: CorridorInstance) -> FloatArray:
     """Of the cells' speed patterns: each vehicle's speed there. All distances follow from them."""
-    survey = task.survey
+    survey = instance.survey
     patterns = np.diff(survey.edges_m)[:, None] / np.diff(survey.to_edge_s, axis=0)
     patterns -= patterns.mean(axis=0)
     return patterns @ patterns.T

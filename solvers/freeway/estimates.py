@@ -13,7 +13,7 @@ DYNAMIC_ROUNDS = 5  # speeds jump between periods, so the fixed point need not e
 
 @dataclass(frozen=True, eq=False)
 class StretchTimes:
-    """The stretches are those that MSE and EUI sum over."""
+    """Each vehicle's estimated and true time on the stretches that MSE and EUI sum over."""
 
     ends_m: FloatArray
     estimated_s: FloatArray  # stretches by vehicles
@@ -33,7 +33,7 @@ class StretchTimes:
         }
 
 
-def timing_of(
+def stretch_times(
     survey: Survey, params: FreewayParameters, cells: IntArray, cuts: IntArray | None
 ) -> StretchTimes:
     """`cuts` are the cell edges that bound the sections, under a rule that divides first."""

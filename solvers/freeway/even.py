@@ -6,29 +6,31 @@ import numpy as np
 
 from networks.arrays import FloatArray
 from solvers.core.control import SearchControl
-from solvers.freeway.task import CorridorInstance, DetectorPlans, Plan, is_limited
+from solvers.freeway.instance import CorridorInstance, DetectorPlans, Plan, is_limited
 
 
-def uniform(task: CorridorInstance, counts: Sequence[int], control: SearchControl) -> DetectorPlans:
+def uniform(
+    instance: CorridorInstance, counts: Sequence[int], control: SearchControl
+) -> DetectorPlans:
     """As many as the limits allow, whether or not fewer would do better."""
     found = DetectorPlans()
     for count in counts:
-        plan = even_plan(task, count)
-        found.by_count.setdefault(task.count(plan), plan)
-    plans = (even_plan(task, count) for count in range(task.most, task.fewest - 1, -1))
-    found.best = next(filter(task.fits, plans), None) if is_limited(task) else None
+        plan = even_plan(instance, count)
+        found.by_count.setdefault(instance.count(plan), plan)
+    plans = (even_plan(instance, count) for count in range(instance.most, instance.fewest - 1, -1))
+    found.best = next(filter(instance.fits, plans), None) if is_limited(instance) else None
     return found
 
 
-def even_plan(task: CorridorInstance, count: int) -> Plan:
+def even_plan(instance: CorridorInstance, count: int) -> Plan:
     """One in the middle of each of equal sections. A given detector stands in for the nearest."""
-    survey, total = task.survey, count + len(task.given_cells)
+    survey, total = instance.survey, count + len(instance.given_cells)
     targets = (np.arange(total) + 0.5) * survey.edges_m[-1] / total - 1e-6
-    taken = _paired(survey.positions_m[task.given], targets)
-    cells = _paired(np.delete(targets, taken), survey.positions_m[task.open])
-    plan = task.with_given(task.open_cells[cells])
-    if task.params.sections == "midpoint":
-        return task.plan_of_cuts(task.cuts_between(plan))
+    taken = _paired(survey.positions_m[instance.given], targets)
+    cells = _paired(np.delete(targets, taken), survey.positions_m[instance.open])
+    plan = instance.with_given(instance.open_cells[cells])
+    if instance.params.sections == "midpoint":
+        return instance.plan_of_cuts(instance.cuts_between(plan))
     return plan
 
 

@@ -15,20 +15,20 @@ from solvers.core.sensors import Layout
 from solvers.core.solution import Score
 from solvers.freeway.estimates import StretchTimes
 from solvers.freeway.even import even_plan
-from solvers.freeway.scores import Freeway, score, scored_timing
-from solvers.freeway.task import CorridorInstance
+from solvers.freeway.instance import CorridorInstance
+from solvers.freeway.scores import Freeway, score, score_with_times
 
 CURVE_POINTS, MAP_PERIODS, MAP_CELLS = 240, 144, 70
 
 
 def explain(problem: Freeway, layout: Layout, control: SearchControl) -> Score:
-    scored, timing = scored_timing(problem, layout)
-    if timing is None:
+    scored, travel_times = score_with_times(problem, layout)
+    if travel_times is None:
         return scored
-    task = CorridorInstance.of(problem)
+    instance = CorridorInstance.of(problem)
     cells = np.flatnonzero(problem.watched(layout, "speed"))
     metrics, headline = dict(scored.metrics), scored.headline
-    worth, matched = _worth(problem, task, len(cells), scored.objective, control)
+    worth, matched = _worth(problem, instance, len(cells), scored.objective, control)
     if matched:
         metrics["worth_even"] = worth
         headline += (f"worth {counted(worth, 'evenly spaced detector')}",)
@@ -38,27 +38,31 @@ def explain(problem: Freeway, layout: Layout, control: SearchControl) -> Score:
     field = problem.corridor.speeds
     details: ResultDetails = {
         **scored.details,
-        "detectors_m": task.survey.positions_m[cells].round(1).tolist(),
+        "detectors_m": instance.survey.positions_m[cells].round(1).tolist(),
         "stations": [field.stations[c] for c in cells] if field and field.stations else None,
         "first_day": problem.corridor.first_day,
-        "trips": _trips(task.survey, timing),
-        "stretches": _stretches(timing),
-        "speed_map": _speed_map(task.survey),
+        "trips": _trips(instance.survey, travel_times),
+        "stretches": _stretches(travel_times),
+        "speed_map": _speed_map(instance.survey),
     }
-    warnings = (*scored.warnings, *_data_warnings(problem, task.survey))
+    warnings = (*scored.warnings, *_data_warnings(problem, instance.survey))
     return replace(scored, metrics=metrics, headline=headline, warnings=warnings, details=details)
 
 
 def _worth(
-    problem: Freeway, task: CorridorInstance, detectors: int, error: float, control: SearchControl
+    problem: Freeway,
+    instance: CorridorInstance,
+    detectors: int,
+    error: float,
+    control: SearchControl,
 ) -> tuple[int, bool]:
     """The fewest evenly spaced detectors that do as well, or else the most that were tried."""
-    given, tried = len(task.given_cells), 0
-    for count in range(task.fewest, min(len(task.open_cells), 3 * detectors + 20) + 1):
+    given, tried = len(instance.given_cells), 0
+    for count in range(instance.fewest, min(len(instance.open_cells), 3 * detectors + 20) + 1):
         if control.expired:
             break
-        plan = even_plan(task, count)
-        layout = problem.layout(cell for cell in plan if task.open[cell])
+        plan = even_plan(instance, count)
+        layout = problem.layout(cell for cell in plan if instance.open[cell])
         if score(problem, layout).objective <= error * (1 + 1e-9) + 1e-9:
             return len(plan), True
         tried = count + given
@@ -97,21 +101,21 @@ def _means(values: FloatArray, group: IntArray, axis: int = 0) -> FloatArray:
     )
 
 
-def _trips(survey: Survey, timing: StretchTimes) -> TripTimes:
+def _trips(survey: Survey, travel_times: StretchTimes) -> TripTimes:
     bins, runs = _bins(survey, CURVE_POINTS)
     group = bins[survey.period]
     return {
         "time_s": _means(survey.entry_s, group).round().tolist(),
-        "true_s": _means(timing.true_s.sum(axis=0), group).round(1).tolist(),
-        "estimated_s": _means(timing.estimated_s.sum(axis=0), group).round(1).tolist(),
+        "true_s": _means(travel_times.true_s.sum(axis=0), group).round(1).tolist(),
+        "estimated_s": _means(travel_times.estimated_s.sum(axis=0), group).round(1).tolist(),
         "run": runs[np.unique(group)].tolist(),
     }
 
 
-def _stretches(timing: StretchTimes) -> StretchErrors:
-    off, real = timing.estimated_s - timing.true_s, np.diff(timing.ends_m) > 0
+def _stretches(travel_times: StretchTimes) -> StretchErrors:
+    off, real = travel_times.estimated_s - travel_times.true_s, np.diff(travel_times.ends_m) > 0
     return {
-        "ends_m": timing.ends_m[np.append(True, real)].round(1).tolist(),
+        "ends_m": travel_times.ends_m[np.append(True, real)].round(1).tolist(),
         "rmse_s": np.sqrt((off[real] ** 2).mean(axis=1)).round(2).tolist(),
         "bias_s": off[real].mean(axis=1).round(2).tolist(),
     }

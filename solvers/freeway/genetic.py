@@ -5,28 +5,32 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.core.control import SearchControl
+from solvers.freeway.evaluator import PlanEvaluator
 from solvers.freeway.genes import Encoding, Genes
-from solvers.freeway.judge import PlanEvaluator
-from solvers.freeway.task import CorridorInstance, DetectorPlans, is_limited
+from solvers.freeway.instance import CorridorInstance, DetectorPlans, is_limited
 
 POPULATION, ELITE, GENERATIONS, PATIENCE = 30, 2, 60, 12
 MUTATION = 0.5  # the share of children in which one gene moves
 
 
-def genetic(task: CorridorInstance, counts: Sequence[int], control: SearchControl) -> DetectorPlans:
-    judge = PlanEvaluator(task)
-    encoding, random = Encoding(judge), np.random.default_rng(control.seed)
-    if is_limited(task) and task.most >= task.fewest:
+def genetic(
+    instance: CorridorInstance, counts: Sequence[int], control: SearchControl
+) -> DetectorPlans:
+    evaluator = PlanEvaluator(instance)
+    encoding, random = Encoding(evaluator), np.random.default_rng(control.seed)
+    if is_limited(instance) and instance.most >= instance.fewest:
         # With one price the limits mean one count. With several, fewer may be all that fit.
         fewest = (
-            task.most if np.ptp(task.price[task.open] if task.most else 0) == 0 else task.fewest
+            instance.most
+            if np.ptp(instance.price[instance.open] if instance.most else 0) == 0
+            else instance.fewest
         )
-        sizes = range(encoding.size(fewest), encoding.size(task.most) + 1)
+        sizes = range(encoding.size(fewest), encoding.size(instance.most) + 1)
         _evolve(encoding, sizes, None, random, control.share(0.4))
     for done, count in enumerate(counts):
         share = control.share(min(1.0, 2 / (len(counts) - done)))
         _evolve(encoding, [encoding.size(count)], count, random, share)
-    return judge.found
+    return evaluator.found
 
 
 def _evolve(

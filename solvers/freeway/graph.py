@@ -8,7 +8,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
 from solvers.core.control import SearchControl
-from solvers.freeway.task import CorridorInstance, Plan
+from solvers.freeway.instance import CorridorInstance, Plan
 
 NO_CELL = -1
 ARCS_AT_A_TIME = 4000  # between looks at the clock
@@ -17,7 +17,10 @@ _Arcs = tuple[IntArray, IntArray, IntArray, FloatArray]  # tails, heads, cells a
 
 @dataclass(frozen=True, eq=False)
 class LayoutGraph:
-    """Arcs are sorted by tail. Each places one detector, except a last one to the road's end."""
+    """The graph of all layouts, with its arcs sorted by tail.
+
+    Each arc places one detector, except a last one to the road's end.
+    """
 
     last: int  # paths run from node 0 to this one
     tail: IntArray
@@ -36,15 +39,15 @@ class LayoutGraph:
 
 
 def graph_of(
-    task: CorridorInstance, error: str | None, control: SearchControl
+    instance: CorridorInstance, error: str | None, control: SearchControl
 ) -> LayoutGraph | None:
     """None if time runs out. With no `error`, all arcs weigh nothing."""
-    if task.params.sections == "midpoint":
-        groups = _centred_sections(task, _section_errors(task, error))
-    elif task.params.sections == "best-cell":
-        groups = _free_sections(task, error)
+    if instance.params.sections == "midpoint":
+        groups = _centred_sections(instance, _section_errors(instance, error))
+    elif instance.params.sections == "best-cell":
+        groups = _free_sections(instance, error)
     else:
-        groups = _stretches(task, error)
+        groups = _stretches(instance, error)
     found = []
     for group in groups:
         # Squared errors take a moment at most, and a poor layout in their place helps nobody.
@@ -54,73 +57,73 @@ def graph_of(
     tail, head, cell, errors = (np.concatenate(column) for column in zip(*found, strict=True))
     order = np.argsort(tail, kind="stable")
     cell = cell[order]
-    buys = (cell != NO_CELL) & task.open[cell]
-    last = task.survey.cell_count + (not task.params.divides_first)
-    price = np.where(buys, task.price[cell], 0.0)
+    buys = (cell != NO_CELL) & instance.open[cell]
+    last = instance.survey.cell_count + (not instance.params.divides_first)
+    price = np.where(buys, instance.price[cell], 0.0)
     return LayoutGraph(last, tail[order], head[order], cell, errors[order], price, buys)
 
 
-def _stretches(task: CorridorInstance, error: str | None) -> Iterator[_Arcs]:
+def _stretches(instance: CorridorInstance, error: str | None) -> Iterator[_Arcs]:
     """Nodes are detectors. No arc passes over a given one."""
-    end = task.survey.cell_count + 1
-    nodes = np.append(np.flatnonzero(task.open | task.given) + 1, end)
-    stops = np.append(np.flatnonzero(task.given) + 1, end)
+    end = instance.survey.cell_count + 1
+    nodes = np.append(np.flatnonzero(instance.open | instance.given) + 1, end)
+    stops = np.append(np.flatnonzero(instance.given) + 1, end)
     for tail in [0, *nodes[:-1].tolist()]:
         furthest = min(stops[stops > tail][0], end - (tail == 0))
         heads = nodes[(nodes > tail) & (nodes <= furthest)]
         errors = np.zeros(len(heads))
         if error:
-            errors = task.weights.stretches(error, task.params.sections, tail, heads)
+            errors = instance.weights.stretches(error, instance.params.sections, tail, heads)
         yield np.full(len(heads), tail), heads, np.where(heads == end, NO_CELL, heads - 1), errors
 
 
 _Errors = Callable[[IntArray, IntArray, IntArray | int], FloatArray]
 
 
-def _section_errors(task: CorridorInstance, error: str | None) -> _Errors:
+def _section_errors(instance: CorridorInstance, error: str | None) -> _Errors:
     if error is None:
         return lambda starts, ends, _: np.zeros(np.broadcast(starts, ends).shape)
-    return lambda starts, ends, cell: task.weights.sections(error, starts, ends, cell)
+    return lambda starts, ends, cell: instance.weights.sections(error, starts, ends, cell)
 
 
-def _reach(task: CorridorInstance, cell: int) -> tuple[IntArray, IntArray]:
+def _reach(instance: CorridorInstance, cell: int) -> tuple[IntArray, IntArray]:
     """Where this cell's section may start and end: it holds no other given detector."""
-    first = max((other + 1 for other in task.given_cells if other < cell), default=0)
-    last = min((o for o in task.given_cells if o > cell), default=task.survey.cell_count)
+    first = max((other + 1 for other in instance.given_cells if other < cell), default=0)
+    last = min((o for o in instance.given_cells if o > cell), default=instance.survey.cell_count)
     return np.arange(first, cell + 1), np.arange(cell + 1, last + 1)
 
 
-def _given_sections(task: CorridorInstance, errors: _Errors) -> Iterator[_Arcs]:
-    for cell in task.given_cells:
-        starts, ends = (each.ravel() for each in np.meshgrid(*_reach(task, cell)))
+def _given_sections(instance: CorridorInstance, errors: _Errors) -> Iterator[_Arcs]:
+    for cell in instance.given_cells:
+        starts, ends = (each.ravel() for each in np.meshgrid(*_reach(instance, cell)))
         yield starts, ends, np.full(len(starts), cell), errors(starts, ends, cell)
 
 
-def _centred_sections(task: CorridorInstance, errors: _Errors) -> Iterator[_Arcs]:
+def _centred_sections(instance: CorridorInstance, errors: _Errors) -> Iterator[_Arcs]:
     """Nodes are cell edges."""
-    yield from _given_sections(task, errors)
-    if not task.open.any():
+    yield from _given_sections(instance, errors)
+    if not instance.open.any():
         return
-    starts, ends = np.triu_indices(task.survey.cell_count + 1, 1)
-    middles, held = task.middle_cells(starts, ends), np.append(0, task.given.cumsum())
+    starts, ends = np.triu_indices(instance.survey.cell_count + 1, 1)
+    middles, held = instance.middle_cells(starts, ends), np.append(0, instance.given.cumsum())
     kept = np.flatnonzero((held[starts] == held[ends]) & (starts <= middles) & (middles < ends))
     for group in np.split(kept, range(ARCS_AT_A_TIME, len(kept), ARCS_AT_A_TIME)):
         first, last, cells = starts[group], ends[group], middles[group]
         yield first, last, cells, errors(first, last, cells)
 
 
-def _free_sections(task: CorridorInstance, error: str | None) -> Iterator[_Arcs]:
+def _free_sections(instance: CorridorInstance, error: str | None) -> Iterator[_Arcs]:
     """A section gets an arc for its best cell at each price, unless a cheaper cell does as well."""
-    yield from _given_sections(task, _section_errors(task, error))
-    size = task.survey.cell_count + 1
+    yield from _given_sections(instance, _section_errors(instance, error))
+    size = instance.survey.cell_count + 1
     least = np.full((size, size), np.inf)
     nothing = np.zeros(0, dtype=np.int64)
-    for price in np.unique(task.price[task.open]):
+    for price in np.unique(instance.price[instance.open]):
         winner = np.full((size, size), NO_CELL)
-        for cell in np.flatnonzero(task.open & (task.price == price)).tolist():
-            starts, ends = _reach(task, cell)
+        for cell in np.flatnonzero(instance.open & (instance.price == price)).tolist():
+            starts, ends = _reach(instance, cell)
             block = np.s_[starts[0] : cell + 1, cell + 1 : ends[-1] + 1]
-            own = task.weights.block(error, starts, ends, cell) if error else 0.0
+            own = instance.weights.block(error, starts, ends, cell) if error else 0.0
             np.copyto(winner[block], cell, where=own < least[block])
             np.minimum(least[block], own, out=least[block])
             yield nothing, nothing, nothing, np.zeros(0)  # lets the caller look at the clock

@@ -10,11 +10,11 @@ from networks.arrays import IntArray
 from networks.corridor.corridor import DAY_S
 from networks.corridor.survey import Survey
 from solvers.core.control import SearchControl, SearchListener
-from solvers.freeway.estimates import timing_of
+from solvers.freeway.estimates import stretch_times
+from solvers.freeway.evaluator import PlanEvaluator
 from solvers.freeway.even import uniform
-from solvers.freeway.judge import PlanEvaluator
+from solvers.freeway.instance import CorridorInstance, Method, Plan
 from solvers.freeway.parameters import ERROR_TITLES
-from solvers.freeway.task import CorridorInstance, Method, Plan
 
 FOLDS = 4
 LEAST_DAY_SHARE = 0.25  # of the fullest day; less, such as a few minutes past midnight, is no day
@@ -24,7 +24,7 @@ Errors = dict[str, float]
 
 @dataclass(frozen=True)
 class HeldOut:
-    """Means over all vehicles, each timed by the layout that was fitted without its fold."""
+    """Mean errors over all vehicles, each timed by the layout fitted without its fold."""
 
     by: str  # "days" or "blocks of time"
     best: Errors
@@ -45,7 +45,7 @@ def folds_of(survey: Survey) -> tuple[IntArray, str]:
 
 
 def held_out(
-    task: CorridorInstance,
+    instance: CorridorInstance,
     method: Method,
     counts: Sequence[int],
     even_counts: Sequence[int],
@@ -53,27 +53,27 @@ def held_out(
     listener: SearchListener,
 ) -> HeldOut | None:
     """None if the data has one period only, or if time runs out."""
-    fold, by = folds_of(task.survey)
+    fold, by = folds_of(instance.survey)
     folds = int(fold.max()) + 1
     if folds < 2:
         return None
-    even = uniform(replace(task, budget=np.inf, limit=np.inf), even_counts, control).by_count
+    even = uniform(replace(instance, budget=np.inf, limit=np.inf), even_counts, control).by_count
     parts: dict[tuple[str, int], list[Errors]] = defaultdict(list)
     for number in range(folds):
         if control.expired:
             return None
         listener.stage(f"Refitting with {by} held out", number / folds)
-        fitted = replace(task, survey=task.survey.of_vehicles(fold != number))
+        fitted = replace(instance, survey=instance.survey.of_vehicles(fold != number))
         # The earlier layout has seen the held-out traffic.
         found = method(fitted, counts, replace(control.share(1 / (folds - number)), start=None))
-        if found.starved:
+        if found.timed_out:
             return None
         plans = {("count", k): found.by_count[k] for k in counts if k in found.by_count}
         plans |= {("even", k): plan for k, plan in even.items()}
         plans |= {("best", 0): found.best} if found.best else {}
-        judge, unseen = PlanEvaluator(fitted), task.survey.of_vehicles(fold == number)
+        evaluator, unseen = PlanEvaluator(fitted), instance.survey.of_vehicles(fold == number)
         for key, plan in plans.items():
-            parts[key].append(_errors(judge, unseen, plan))
+            parts[key].append(_errors(evaluator, unseen, plan))
     shares = np.bincount(fold) / len(fold)
     means = {
         key: {
@@ -90,8 +90,8 @@ def held_out(
     return HeldOut(by, means.get(("best", 0), {}), by_count, by_even)
 
 
-def _errors(judge: PlanEvaluator, unseen: Survey, plan: Plan) -> Errors:
+def _errors(evaluator: PlanEvaluator, unseen: Survey, plan: Plan) -> Errors:
     """Section boundaries are part of the fit, so they come from the traffic that was seen."""
-    params = judge.task.params
-    cuts = judge.sections(plan)[0] if params.divides_first else None
-    return timing_of(unseen, params, np.array(plan), cuts).errors()
+    params = evaluator.instance.params
+    cuts = evaluator.sections(plan)[0] if params.divides_first else None
+    return stretch_times(unseen, params, np.array(plan), cuts).errors()

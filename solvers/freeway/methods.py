@@ -16,10 +16,10 @@ from solvers.freeway import clusters
 from solvers.freeway.even import uniform
 from solvers.freeway.genetic import genetic
 from solvers.freeway.held_out import HeldOut, held_out
+from solvers.freeway.instance import NEGLIGIBLE, CorridorInstance, DetectorPlans, Method, Plan
 from solvers.freeway.paths import cheapest_plan
 from solvers.freeway.scores import Freeway, score, seconds
 from solvers.freeway.search import search
-from solvers.freeway.task import NEGLIGIBLE, CorridorInstance, DetectorPlans, Method, Plan
 
 METHODS: dict[str, Method] = {
     "auto": search,
@@ -40,28 +40,28 @@ def solve_with(
     name: str, problem: Freeway, control: SearchControl, listener: SearchListener
 ) -> Solution:
     listener.stage("Timing the vehicles")
-    task, method = CorridorInstance.of(problem), METHODS[name]
-    _check(problem, task)
-    counts = _curve_counts(task, problem.limited)
+    instance, method = CorridorInstance.of(problem), METHODS[name]
+    _check(problem, instance)
+    counts = _curve_counts(instance, problem.limited)
     some = [k for k in counts if k in SOME_COUNTS or k == counts[-1]]
-    quick = method is not genetic and (method is not search or task.params.adds_up)
+    quick = method is not genetic and (method is not search or instance.params.adds_up)
     listener.stage("Placing the detectors")
     found = method(
-        task, some if method is genetic else counts, control.share(0.7 if quick else 0.4)
+        instance, some if method is genetic else counts, control.share(0.7 if quick else 0.4)
     )
     curve = _points(problem, found, counts)
-    warnings = _warnings(name, task, found)
+    warnings = _warnings(name, instance, found)
     if not problem.limited:
-        knee = _knee(problem, _improving(curve)) if curve else task.fewest
-        task = replace(task, limit=knee)
+        knee = _knee(problem, _improving(curve)) if curve else instance.fewest
+        instance = replace(instance, limit=knee)
         if not found.bounds and method is not uniform:
             listener.stage("Improving the layout at the knee")
-            found.best = method(task, [knee], control.share(0.25)).best
+            found.best = method(instance, [knee], control.share(0.25)).best
         found.best = _better(problem, found.best, found.by_count.get(knee))
     if found.best is None:
-        found.best = _any_plan(problem, task)
+        found.best = _any_plan(problem, instance)
         warnings.append(f"{name} found no layout within the limits, so this is the cheapest one.")
-    best, count = _point(problem, found.best), task.count(found.best)
+    best, count = _point(problem, found.best), instance.count(found.best)
     error = _error(best)
     listener.layout(best.layout, error)
     bound = _rounded(found.bound, best) if problem.limited else None
@@ -76,9 +76,9 @@ def solve_with(
     listener.front([curve[k] for k in sorted(curve)])
 
     even_counts = sorted({*counts, count})
-    others = _comparisons(name, problem, task, (even_counts, some), control, listener)
+    others = _comparisons(name, problem, instance, (even_counts, some), control, listener)
     refitted = [k for k in (sorted({*counts, count}) if quick else some) if k in curve] or [count]
-    unseen = held_out(task, method, refitted, even_counts, control.share(0.9), listener)
+    unseen = held_out(instance, method, refitted, even_counts, control.share(0.9), listener)
     metrics = _even_metrics(others.get(EVEN, curve), count, unseen)
     if unseen:
         curve = _with_metrics(curve, {**unseen.by_count, count: unseen.best})
@@ -90,7 +90,7 @@ def solve_with(
     return Solution(best.layout, error, bound, tuple(points), tuple(warnings), details, metrics)
 
 
-def _check(problem: Freeway, task: CorridorInstance) -> None:
+def _check(problem: Freeway, instance: CorridorInstance) -> None:
     field = problem.corridor.speeds
     stations = field is not None and field.stations is not None
     if problem.site_count < problem.max_sensors < math.inf:
@@ -108,23 +108,23 @@ def _check(problem: Freeway, task: CorridorInstance) -> None:
                 f"corridor has {places}. "
             )
         )
-    if not task.given_cells and not task.open.any():
+    if not instance.given_cells and not instance.open.any():
         raise Infeasible("Every cell is forbidden, so no detector can be placed. Free one.")
-    if task.most < task.fewest:
-        _any_plan(problem, task)
+    if instance.most < instance.fewest:
+        _any_plan(problem, instance)
 
 
-def _any_plan(problem: Freeway, task: CorridorInstance) -> Plan:
+def _any_plan(problem: Freeway, instance: CorridorInstance) -> Plan:
     """The cheapest, if the limits allow even that."""
-    plan = cheapest_plan(task, int(min(task.limit, len(task.open_cells))))
+    plan = cheapest_plan(instance, int(min(instance.limit, len(instance.open_cells))))
     if plan is None:
         least = bought_in(problem.given) + 1
         raise Infeasible(
             f"A travel time needs at least one detector. Raise the limit to {least}.",
             least_sensors=least,
         )
-    if not task.fits(plan):
-        needed = cost_of(problem.given) + task.cost(plan)
+    if not instance.fits(plan):
+        needed = cost_of(problem.given) + instance.cost(plan)
         raise Infeasible(
             f"A budget of {problem.budget:,.10g} buys no layout: the cheapest costs "
             f"{needed:,.10g}. Raise the budget.",
@@ -133,10 +133,10 @@ def _any_plan(problem: Freeway, task: CorridorInstance) -> Plan:
     return plan
 
 
-def _curve_counts(task: CorridorInstance, limited: bool) -> list[int]:
-    top = min(len(task.open_cells), max(CURVE_COUNTS, task.most if limited else 0))
+def _curve_counts(instance: CorridorInstance, limited: bool) -> list[int]:
+    top = min(len(instance.open_cells), max(CURVE_COUNTS, instance.most if limited else 0))
     further = np.geomspace(CURVE_COUNTS, top, 10).round().tolist() if top > CURVE_COUNTS else []
-    return sorted({*range(task.fewest, min(top, CURVE_COUNTS) + 1), *map(int, further)})
+    return sorted({*range(instance.fewest, min(top, CURVE_COUNTS) + 1), *map(int, further)})
 
 
 def _layout(problem: Freeway, plan: Plan) -> Layout:
@@ -192,7 +192,7 @@ def _knee(problem: Freeway, points: Mapping[int, Point]) -> int:
 def _comparisons(
     name: str,
     problem: Freeway,
-    task: CorridorInstance,
+    instance: CorridorInstance,
     counts: tuple[Sequence[int], Sequence[int]],
     control: SearchControl,
     listener: SearchListener,
@@ -201,7 +201,7 @@ def _comparisons(
     names = [EVEN]
     if problem.params.compare_solvers:
         names += ["global-k-means", "hierarchical", "k-means", "genetic", "search"]
-    free, series = replace(task, budget=math.inf, limit=math.inf), {}
+    free, series = replace(instance, budget=math.inf, limit=math.inf), {}
     for other in names:
         if METHODS[other] is not METHODS[name] and (other == EVEN or not control.expired):
             listener.stage(f"Comparing with {'even spacing' if other == EVEN else other}")
@@ -234,19 +234,23 @@ def _with_metrics(
     }
 
 
-def _warnings(name: str, task: CorridorInstance, found: DetectorPlans) -> list[str]:
+def _warnings(name: str, instance: CorridorInstance, found: DetectorPlans) -> list[str]:
     warnings = []
-    if name == "exact" and not task.params.adds_up:
+    if name == "exact" and not instance.params.adds_up:
         warnings.append(
             "Only MSE and EUI under the instantaneous estimator can be solved exactly. This layout "
             "comes from search, and is not proven best."
         )
-    if found.starved:
+    if found.timed_out:
         warnings.append(
             "Time ran out before every section was weighed, so this is the best layout for the "
             "squared error. Allow more time, or choose longer cells."
         )
-    if found.best and task.count(found.best) < task.most == task.limit and math.isinf(task.budget):
+    if (
+        found.best
+        and instance.count(found.best) < instance.most == instance.limit
+        and math.isinf(instance.budget)
+    ):
         warnings.append(
             "The layout has fewer detectors than the limit allows: no better one with more was "
             "found."

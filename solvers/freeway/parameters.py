@@ -13,6 +13,8 @@ ERROR_TITLES = {
 
 
 class FreewayParameters(Parameters):
+    """How the road is divided, how travel time is estimated, and which error counts."""
+
     cell_length: float | None = setting(
         None,
         "Cell length (m)",

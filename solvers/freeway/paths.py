@@ -9,7 +9,7 @@ import numpy as np
 from networks.arrays import FloatArray, IntArray, starts_of, take_lists
 from solvers.core.control import SearchControl
 from solvers.freeway.graph import LayoutGraph, graph_of
-from solvers.freeway.task import NEGLIGIBLE, CorridorInstance, DetectorPlans, Plan, is_limited
+from solvers.freeway.instance import NEGLIGIBLE, CorridorInstance, DetectorPlans, Plan, is_limited
 
 MOST_LABELS = 4_000_000  # offered to one node; beyond this the Lagrangian bound has to do
 
@@ -56,44 +56,44 @@ class Layers:
 
 
 def shortest_paths(
-    task: CorridorInstance, error: str, counts: Sequence[int], control: SearchControl
+    instance: CorridorInstance, error: str, counts: Sequence[int], control: SearchControl
 ) -> DetectorPlans:
     """The proven best plans for an error that adds up, under the instantaneous estimator."""
-    graph = graph_of(task, error, control)
+    graph = graph_of(instance, error, control)
     if graph is None:
-        return DetectorPlans(starved=True)
-    layers = Layers.of(graph, graph.error, max(task.most * is_limited(task), *counts))
+        return DetectorPlans(timed_out=True)
+    layers = Layers.of(graph, graph.error, max(instance.most * is_limited(instance), *counts))
     reached = np.isfinite(layers.weight[0])
     found = DetectorPlans({k: graph.plan(layers.path(k)) for k in counts if reached[k]})
     found.bounds = {k: float(layers.weight[0, k]) for k in found.by_count}
-    if is_limited(task) and reached[: task.most + 1].any():
-        found.best = graph.plan(layers.best_path(task.most))
-        found.bound = float(layers.at_most[0, task.most])
-        if not task.fits(found.best):
-            found.best, found.bound = _within_budget(task, layers, control)
+    if is_limited(instance) and reached[: instance.most + 1].any():
+        found.best = graph.plan(layers.best_path(instance.most))
+        found.bound = float(layers.at_most[0, instance.most])
+        if not instance.fits(found.best):
+            found.best, found.bound = _within_budget(instance, layers, control)
     return found
 
 
-def cheapest_plan(task: CorridorInstance, most: int) -> Plan | None:
+def cheapest_plan(instance: CorridorInstance, most: int) -> Plan | None:
     """Of those with up to this many new detectors, whatever the budget."""
-    graph = graph_of(task, None, SearchControl())
+    graph = graph_of(instance, None, SearchControl())
     assert graph is not None
     layers = Layers.of(graph, graph.price, most)
     return graph.plan(layers.best_path(most)) if np.isfinite(layers.weight[0]).any() else None
 
 
 def _within_budget(
-    task: CorridorInstance, free: Layers, control: SearchControl
+    instance: CorridorInstance, free: Layers, control: SearchControl
 ) -> tuple[Plan | None, float | None]:
     """The best plan found, and a bound.
 
     Money is priced into the weights at the rate that gives the best bound (Handler and Zang).
     Then every path that this bound cannot rule out is followed.
     """
-    graph, most = free.graph, task.most
+    graph, most = free.graph, instance.most
     cheapest = Layers.of(graph, graph.price, most)
     within, over = cheapest.best_path(most), free.best_path(most)
-    if graph.price[within].sum() > task.budget:
+    if graph.price[within].sum() > instance.budget:
         return None, None
     best, priced, rate, bound = within, free, 0.0, float(free.at_most[0, most])
     for _ in range(40):
@@ -104,16 +104,16 @@ def _within_budget(
         weights = graph.error + rate * graph.price
         priced = Layers.of(graph, weights, most)
         path = priced.best_path(most)
-        bound = max(bound, float(priced.at_most[0, most] - rate * task.budget))
+        bound = max(bound, float(priced.at_most[0, most] - rate * instance.budget))
         if weights[path].sum() >= weights[within].sum() * (1 - 1e-12):
             break
-        if graph.price[path].sum() > task.budget:
+        if graph.price[path].sum() > instance.budget:
             over = path
         else:
             within = path
             best = min(best, path, key=lambda each: graph.error[each].sum())
     beat = float(graph.error[best].sum()) - NEGLIGIBLE
-    better = _follow_labels(task, _Outlook(free, priced, cheapest, rate, beat), control)
+    better = _follow_labels(instance, _Outlook(free, priced, cheapest, rate, beat), control)
     best = better or best
     return graph.plan(best), bound if better is None else float(graph.error[best].sum())
 
@@ -130,14 +130,14 @@ class _Outlook:
 
 
 def _follow_labels(
-    task: CorridorInstance, outlook: _Outlook, control: SearchControl
+    instance: CorridorInstance, outlook: _Outlook, control: SearchControl
 ) -> list[int] | None:
     """A label is a path's start. Gives a better path, [] if none is, or None if cut short."""
     graph = outlook.free.graph
     by_head = np.argsort(graph.head, kind="stable")
     entering = np.searchsorted(graph.head[by_head], np.arange(graph.last + 2))
     # Unless the limit binds, the budget keeps the count down and labels need not differ by it.
-    counting = task.limit <= task.most
+    counting = instance.limit <= instance.most
     spent, error = np.zeros(1), np.zeros(1)
     count, parent, via = (np.zeros(1, dtype=np.int64) for _ in range(3))
     sizes = [1]
@@ -149,11 +149,11 @@ def _follow_labels(
         old, arcs = take_lists(starts, graph.tail[arcs])[1], np.repeat(arcs, offered)
         paid, made = spent[old] + graph.price[arcs], error[old] + graph.error[arcs]
         bought = count[old] + graph.buys[arcs] * counting
-        left = np.maximum(task.most - bought, 0)
-        unspent = outlook.rate * (task.budget - paid)
+        left = np.maximum(instance.most - bought, 0)
+        unspent = outlook.rate * (instance.budget - paid)
         hopeful = np.flatnonzero(
-            (bought <= task.most)
-            & (paid + outlook.cheapest.at_most[node, left] <= task.budget)
+            (bought <= instance.most)
+            & (paid + outlook.cheapest.at_most[node, left] <= instance.budget)
             & (made + outlook.free.at_most[node, left] < outlook.beat)
             & (made + outlook.priced.at_most[node, left] - unspent < outlook.beat)
         )

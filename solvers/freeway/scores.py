@@ -11,7 +11,7 @@ from networks.corridor.survey import Survey, survey_of
 from solvers.core.problem import Problem
 from solvers.core.sensors import Layout
 from solvers.core.solution import Score
-from solvers.freeway.estimates import StretchTimes, timing_of
+from solvers.freeway.estimates import StretchTimes, stretch_times
 from solvers.freeway.parameters import FreewayParameters
 
 Freeway = Problem[FreewayParameters]
@@ -20,10 +20,10 @@ TIE_M = 1e-6  # of two cells equally near to a section's middle, the upstream on
 
 
 def score(problem: Freeway, layout: Layout) -> Score:
-    return scored_timing(problem, layout)[0]
+    return score_with_times(problem, layout)[0]
 
 
-def scored_timing(problem: Freeway, layout: Layout) -> tuple[Score, StretchTimes | None]:
+def score_with_times(problem: Freeway, layout: Layout) -> tuple[Score, StretchTimes | None]:
     params = problem.params
     survey = survey_of(problem.corridor, params.cell_length)
     cells = np.flatnonzero(problem.watched(layout, "speed"))
@@ -38,9 +38,9 @@ def scored_timing(problem: Freeway, layout: Layout) -> tuple[Score, StretchTimes
             "These detectors cannot all be in the middle of a section, so sections end halfway "
             "between them."
         )
-    timing = timing_of(survey, params, cells, cuts)
-    errors = timing.errors()
-    sections = timing.ends_m
+    travel_times = stretch_times(survey, params, cells, cuts)
+    errors = travel_times.errors()
+    sections = travel_times.ends_m
     if params.sections == "zoi":
         sections = edges_around(survey.positions_m[cells], problem.corridor.length_m)
     metrics = {
@@ -56,7 +56,7 @@ def scored_timing(problem: Freeway, layout: Layout) -> tuple[Score, StretchTimes
         max(0.0, 1 - errors["cre"]),
         warnings=tuple(warnings),
         details={"sections_m": np.unique(sections.round(3)).tolist()},
-    ), timing
+    ), travel_times
 
 
 def seconds(value: float) -> str:

@@ -7,11 +7,11 @@ from itertools import combinations
 import numpy as np
 
 from solvers.core.control import SearchControl
+from solvers.freeway.evaluator import PlanEvaluator
 from solvers.freeway.even import uniform
 from solvers.freeway.genes import Encoding, Genes
-from solvers.freeway.judge import PlanEvaluator
+from solvers.freeway.instance import CorridorInstance, DetectorPlans, Plan, is_limited
 from solvers.freeway.paths import shortest_paths
-from solvers.freeway.task import CorridorInstance, DetectorPlans, Plan, is_limited
 
 FEW_ENOUGH = 1000  # plans of one count, to try them all
 STEPS = (1, -1, 2, -2, 4, -4, 9, -9, 20, -20)
@@ -19,36 +19,40 @@ CURVE_ROUNDS = 2  # the curve gets a polish; the layout itself gets the full sea
 PATIENCE = 25  # kicks in a row that bring nothing
 
 
-def search(task: CorridorInstance, counts: Sequence[int], control: SearchControl) -> DetectorPlans:
-    if task.params.adds_up:
-        found = shortest_paths(task, task.params.error, counts, control)
-        if not found.starved:
+def search(
+    instance: CorridorInstance, counts: Sequence[int], control: SearchControl
+) -> DetectorPlans:
+    if instance.params.adds_up:
+        found = shortest_paths(instance, instance.params.error, counts, control)
+        if not found.timed_out:
             return found
-        guide = shortest_paths(task, "mse", counts, control)
-        return DetectorPlans(guide.by_count, guide.best, starved=True)
-    judge = PlanEvaluator(task)
-    encoding = Encoding(judge)
-    guide = shortest_paths(task, "mse", counts, control.share(0.3))
-    for start in (guide, uniform(task, counts, control)):
+        guide = shortest_paths(instance, "mse", counts, control)
+        return DetectorPlans(guide.by_count, guide.best, timed_out=True)
+    evaluator = PlanEvaluator(instance)
+    encoding = Encoding(evaluator)
+    guide = shortest_paths(instance, "mse", counts, control.share(0.3))
+    for start in (guide, uniform(instance, counts, control)):
         for plan in (start.best or (), *start.by_count.values()):
-            judge.error(plan)
-    judge.error(_earlier_plan(task, control))
+            evaluator.error(plan)
+    evaluator.error(_earlier_plan(instance, control))
     random = np.random.default_rng(control.seed)
-    for count in sorted({*counts, *range(task.fewest, task.most + 1)}):
+    for count in sorted({*counts, *range(instance.fewest, instance.most + 1)}):
         _try_all(encoding, count, control)
-    if is_limited(task):
-        _iterate(judge, encoding, random, control.share(0.5))
+    if is_limited(instance):
+        _iterate(evaluator, encoding, random, control.share(0.5))
     for done, count in enumerate(counts):
-        if count in judge.found.by_count:
-            genes = encoding.genes(judge.found.by_count[count])
+        if count in evaluator.found.by_count:
+            genes = encoding.genes(evaluator.found.by_count[count])
             share = control.share(min(1.0, 2 / (len(counts) - done)))
             _descend(encoding, genes, count, CURVE_ROUNDS, random, share)
-    return judge.found
+    return evaluator.found
 
 
-def _earlier_plan(task: CorridorInstance, control: SearchControl) -> Plan:
+def _earlier_plan(instance: CorridorInstance, control: SearchControl) -> Plan:
     sites = [sensor.site for sensor in control.start or ()]
-    return task.with_given(site for site in sites if site < len(task.open) and task.open[site])
+    return instance.with_given(
+        site for site in sites if site < len(instance.open) and instance.open[site]
+    )
 
 
 def _try_all(encoding: Encoding, count: int, control: SearchControl) -> None:
@@ -60,19 +64,22 @@ def _try_all(encoding: Encoding, count: int, control: SearchControl) -> None:
 
 
 def _iterate(
-    judge: PlanEvaluator, encoding: Encoding, random: np.random.Generator, control: SearchControl
+    evaluator: PlanEvaluator,
+    encoding: Encoding,
+    random: np.random.Generator,
+    control: SearchControl,
 ) -> None:
     """Iterated local search within the limits: throw a few genes elsewhere, and descend again."""
     idle, kicked = 0, False
-    while judge.found.best and encoding.slots and idle < PATIENCE and not control.expired:
-        best = judge.found.best
+    while evaluator.found.best and encoding.slots and idle < PATIENCE and not control.expired:
+        best = evaluator.found.best
         genes = set(encoding.genes(best))
         for _ in range(random.integers(1, 4) * kicked):
             if genes and random.random() < 0.9:
                 genes.remove(sorted(genes)[random.integers(len(genes))])
             genes.add(int(random.integers(len(encoding.slots))))
         _descend(encoding, tuple(sorted(genes)), None, 20, random, control)
-        gained = judge.error(judge.found.best) < judge.error(best) * (1 - 1e-3)
+        gained = evaluator.error(evaluator.found.best) < evaluator.error(best) * (1 - 1e-3)
         idle, kicked = 0 if gained else idle + 1, True
 
 

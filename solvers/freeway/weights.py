@@ -26,7 +26,10 @@ class _Moments:
 
 
 class Weights:
-    """Stretches run between nodes: 0 is the road's start, j + 1 is cell j, n + 1 is its end."""
+    """The errors of single sections and stretches, which weigh the graph's arcs.
+
+    Stretches run between nodes: 0 is the road's start, j + 1 is cell j, and n + 1 is its end.
+    """
 
     def __init__(self, survey: Survey) -> None:
         self._survey = survey

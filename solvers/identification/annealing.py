@@ -8,7 +8,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, IntArray
 from solvers.core.control import SearchControl
-from solvers.identification.groups import TINY_TAPE, Groups
+from solvers.identification.groups import TINY_CHAIN, Groups
 from solvers.identification.incumbents import BudgetedIncumbent
 from solvers.identification.kernels import MODULUS, anneal_budget
 
@@ -36,7 +36,7 @@ def anneal(
         return
     groups.compile_unless_tiny()
     cool = partial(_cool, best, groups, control, np.random.default_rng(control.seed % 2**32))
-    longest = patience * len(links) ** 2 * (1 if len(instance.chain.link) <= TINY_TAPE else 20)
+    longest = patience * len(links) ** 2 * (1 if len(instance.chain.link) <= TINY_CHAIN else 20)
     steps, stalled, pace = 10.0 * len(links), 0, math.inf
     latest: deque[BoolArray] = deque(maxlen=POOLED_LAYOUTS)
     while stalled < STALLED_RUNS and not best.proven and not control.expired:
@@ -72,12 +72,15 @@ def _cool(
     size = max(10, PLACES_A_SLICE * len(instance.affordable) // len(instance.chain.link))
     groups.move_to(best.chosen)
     heat = _worth_of_a_scanner(best, groups) * random.uniform(0.12, 0.26) * warmth
-    toll, cooling = random.uniform(0.4, 0.9) * _going_rate(best), COOLED_TO ** (1 / steps)
+    cost_penalty, cooling = (
+        random.uniform(0.4, 0.9) * _value_per_cost(best),
+        COOLED_TO ** (1 / steps),
+    )
     for done in range(0, steps, size):
         found, seed = best.chosen.copy(), int(random.integers(1, MODULUS))
         record = best.value * (1 + 1e-12) - instance.value(groups.chosen)
         schedule = heat * cooling**done, cooling, min(size, steps - done)
-        run(groups.state, *weighted, *limits, toll, *schedule, seed, record, found)
+        run(groups.state, *weighted, *limits, cost_penalty, *schedule, seed, record, found)
         if not np.array_equal(found, best.chosen):
             best.offer(found)
         if control.expired or best.proven:
@@ -111,8 +114,8 @@ def _worth_of_a_scanner(best: BudgetedIncumbent, groups: Groups) -> float:
     return min(share, float(-groups.gains(links).mean()) or share)
 
 
-def _going_rate(best: BudgetedIncumbent) -> float:
-    """What a unit of money buys, where money is what runs out and prices differ."""
+def _value_per_cost(best: BudgetedIncumbent) -> float:
+    """What a unit of money buys, if prices differ and the budget binds; otherwise 0."""
     instance = best.instance
     cost = instance.cost[instance.affordable]
     if np.ptp(cost) == 0 or not 0 < instance.budget < instance.limit * cost.max():

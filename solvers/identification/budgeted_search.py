@@ -16,7 +16,7 @@ from solvers.identification.rows import SeparationRows, close_pairs, confused_pa
 
 
 class BudgetedSearch:
-    """One run. Its steps share the best layout."""
+    """Looks for the scanners that identify the most within the limits, and puts them in `best`."""
 
     def __init__(
         self, best: BudgetedIncumbent, control: SearchControl, listener: SearchListener
@@ -29,8 +29,8 @@ class BudgetedSearch:
         listener.stage("Finding a first layout")
         if control.start:
             best.offer(trimmed(best, self.groups, instance.chosen_in(control.start), control))
-        self._whole = self.groups.pruned(instance.open, control=control.share(0.3))
-        best.offer(trimmed(best, self.groups, self._whole, control.share(0.3)))
+        self._full_layout = self.groups.pruned(instance.open, control=control.share(0.3))
+        best.offer(trimmed(best, self.groups, self._full_layout, control.share(0.3)))
 
     def auto(self, control: SearchControl) -> None:
         self.search(control.share(0.6), patience=0.25)
@@ -52,7 +52,7 @@ class BudgetedSearch:
         self.listener.stage("Proving the bound")
         rows, links, routes = SeparationRows(instance), len(instance.open), len(instance.weight)
         rows.add(confused_pairs(instance, instance.nothing, instance.wanted))
-        for chosen in (best.chosen, self._whole):
+        for chosen in (best.chosen, self._full_layout):
             rows.add(close_pairs(instance, chosen, 10))
 
         def examine(x: FloatArray) -> None:
@@ -75,17 +75,20 @@ class BudgetedSearch:
 
     def _try_for_all(self, control: SearchControl) -> None:
         """A budget near the price of identifying every route is best spent like that layout."""
-        instance, whole = self.instance, self._whole
-        if 0.6 * instance.cost[whole].sum() > instance.budget or 0.6 * whole.sum() > instance.limit:
+        instance, full_layout = self.instance, self._full_layout
+        if (
+            0.6 * instance.cost[full_layout].sum() > instance.budget
+            or 0.6 * full_layout.sum() > instance.limit
+        ):
             return
-        by_count = instance.cost[whole].sum() <= instance.budget
-        cost = np.ones(len(whole)) if by_count else instance.cost
+        by_count = instance.cost[full_layout].sum() <= instance.budget
+        cost = np.ones(len(full_layout)) if by_count else instance.cost
         cheapest = CheapestIncumbent(cost)
         cheapest.prove(instance.limit if by_count else instance.budget - cost.max())  # low enough
-        cover = CheapestSearch(
+        search = CheapestSearch(
             replace(instance.with_equal_weights(), cost=cost), cheapest, control, SearchListener()
         )
-        cover.search(control, patience=0.02)
+        search.search(control, patience=0.02)
         assert cheapest.chosen is not None
         self.best.offer(trimmed(self.best, self.groups, cheapest.chosen, control))
 

@@ -31,7 +31,11 @@ LAST_ROUTES_WARMTH = 0.35  # at the usual heat, a few routes always stay confuse
 
 
 class CheapestSearch:
-    """One run. Its steps share the best layout and the rows that have been found to matter."""
+    """Looks for the cheapest scanners that identify every route, and puts them in `best`.
+
+    A layout that identifies every route is called feasible. The search and the exact method share
+    the separation rows that either has found.
+    """
 
     def __init__(
         self,
@@ -44,8 +48,8 @@ class CheapestSearch:
         self.groups, self.rows = Groups(instance), SeparationRows(instance)
         listener.stage("Finding a first layout")
         start = instance.chosen_in(control.start or ())
-        self.sound = self.groups.completed(start, instance.open, control)
-        best.offer(self.sound)
+        self.feasible = self.groups.completed(start, instance.open, control)
+        best.offer(self.feasible)
 
     def auto(self, control: SearchControl) -> None:
         if self.groups.interpreted:  # often proven before the search could have loaded
@@ -62,12 +66,12 @@ class CheapestSearch:
         run = undercut.choose(small=self.groups.interpreted)
         random = np.random.default_rng(control.seed % 2**32)
         positive = best.cost[best.cost > 0]
-        cheapness = 1 / np.maximum(best.cost, 1e-3 * positive.min() if len(positive) else 1)
+        inverse_cost = 1 / np.maximum(best.cost, 1e-3 * positive.min() if len(positive) else 1)
         stall = int(patience * min(int(instance.open.sum()) ** 3 / 8, 2e7)) + 200
-        rows.add(close_pairs(instance, self._repairer, CLOSE_PAIRS_A_LINK))
+        rows.add(close_pairs(instance, self._known_feasible, CLOSE_PAIRS_A_LINK))
         if len(rows.members) > LONG_ROW * len(rows):
             self._anneal_down(control.share(0.7), patience)
-        on = self._repairer.copy()
+        on = self._known_feasible.copy()
         changed = np.full(len(on), -10, dtype=np.int64)
         weights = np.zeros(0, dtype=np.int64)
         step = improved = misses = 0
@@ -77,13 +81,13 @@ class CheapestSearch:
                 heavy = np.sort(np.argsort(weights, kind="stable")[len(weights) // 2 :])
                 rows.keep(heavy)
                 weights = weights[heavy]
-            weighted = _empty_board(rows, weights, changed)
+            weighted = _weighted_rows(rows, weights, changed)
             work = 2 * len(on) + 4 * (len(rows.members) + rows.couples.size) // len(on)
             last = min(step + 1 + WORK_A_SLICE // work, improved + stall)
             limits = best.ceiling, float(best.limit)
             seed = int(random.integers(1, MODULUS))
             step = run(
-                weighted, np.flatnonzero(on), best.cost, cheapness, *limits, step, last, seed
+                weighted, np.flatnonzero(on), best.cost, inverse_cost, *limits, step, last, seed
             )
             on, weights = weighted.on, weighted.rows[:, WEIGHT]
             if weighted.unmet[-1]:
@@ -93,7 +97,7 @@ class CheapestSearch:
                 misses += 1
                 if misses.bit_count() > 1 and not control.expired:  # repairs are slow: do fewer
                     continue
-            if best.offer(self.groups.completed(on, self._repairer, control)):
+            if best.offer(self.groups.completed(on, self._known_feasible, control)):
                 improved = step
 
     def exact(self, control: SearchControl) -> None:
@@ -103,13 +107,13 @@ class CheapestSearch:
             return
         self.listener.stage("Proving the bound")
         self.rows.add(confused_pairs(self.instance, self.instance.nothing, self.instance.wanted))
-        self.rows.add(close_pairs(self.instance, self._repairer, CLOSE_PAIRS_A_LINK))
+        self.rows.add(close_pairs(self.instance, self._known_feasible, CLOSE_PAIRS_A_LINK))
 
         def examine(x: FloatArray) -> None:
             chosen = x[:links] > 0.5
             if best.cost[chosen].sum() <= best.ceiling and not control.expired:
                 self._learn_from(chosen)
-                best.offer(self.groups.completed(chosen, self._repairer, control))
+                best.offer(self.groups.completed(chosen, self._known_feasible, control))
             elif best.cost[chosen].sum() <= best.ceiling and self.instance.identifies_all(chosen):
                 best.offer(chosen)
 
@@ -142,8 +146,8 @@ class CheapestSearch:
                 return
 
     @property
-    def _repairer(self) -> BoolArray:
-        return self.sound if self.best.chosen is None else self.best.chosen
+    def _known_feasible(self) -> BoolArray:
+        return self.feasible if self.best.chosen is None else self.best.chosen
 
     def _learn_from(self, chosen: BoolArray) -> bool:
         """Adds the rows that this layout violates, or nearly does. True if it violates any."""
@@ -180,7 +184,7 @@ class CheapestSearch:
         )
 
 
-def _empty_board(rows: SeparationRows, weights: IntArray, changed: IntArray) -> WeightedRows:
+def _weighted_rows(rows: SeparationRows, weights: IntArray, changed: IntArray) -> WeightedRows:
     count, links = len(rows), len(changed)
     entries = 2 * owners_of(rows.member_starts) + rows.members % 2
     by_link = sparse.csr_array(

@@ -10,7 +10,7 @@ from solvers.identification.instance import ScannerInstance
 
 @dataclass(frozen=True)
 class Criteria:
-    """By link a, for the layout U. The names are Cerrone's."""
+    """The greedy measures of each link a, given the layout U. The names are Cerrone's."""
 
     cov: FloatArray  # routes that a covers and U does not
     div: FloatArray  # pairs of routes that U + a tells apart and U does not

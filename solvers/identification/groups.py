@@ -9,16 +9,18 @@ from solvers.core.control import SearchControl
 from solvers.identification.instance import ScannerInstance
 from solvers.identification.kernels import GroupArrays, flip_each
 
-SMALL_TAPE = 6_000  # places; up to here a pass or two is quicker than loading compiled code
-TINY_TAPE = 80  # and up to here a whole search is
+SMALL_CHAIN = 6_000  # places; up to here a pass or two is quicker than loading compiled code
+TINY_CHAIN = 80  # and up to here a whole search is
 PLACES_A_SLICE = 1_000_000
 
 
 class Groups:
+    """The routes grouped by scan sequence, under a layout that changes a link at a time."""
+
     def __init__(self, instance: ScannerInstance) -> None:
         chain = instance.chain
         self.instance = instance
-        self.interpreted = len(chain.link) <= SMALL_TAPE
+        self.interpreted = len(chain.link) <= SMALL_CHAIN
         self._slice = max(1, PLACES_A_SLICE * chain.link_count // len(chain.link))
         self._noise = 1e-12 * float(instance.weight.sum())
         code = chain.codes(instance.nothing)
@@ -44,7 +46,7 @@ class Groups:
 
     def compile_unless_tiny(self) -> None:
         """Before a long search."""
-        self.interpreted = len(self.instance.chain.link) <= TINY_TAPE
+        self.interpreted = len(self.instance.chain.link) <= TINY_CHAIN
 
     def move_to(self, chosen: BoolArray) -> None:
         self._flip(np.flatnonzero(self.state.on != (chosen | self.instance.held)), -math.inf)
@@ -68,11 +70,11 @@ class Groups:
         return links[np.lexsort((routes, -self.instance.cost[links]))]
 
     def completed(
-        self, chosen: BoolArray, sound: BoolArray, control: SearchControl | None = None
+        self, chosen: BoolArray, feasible: BoolArray, control: SearchControl | None = None
     ) -> BoolArray:
-        """`chosen`, with as few links of the `sound` layout as it needs, and then pruned."""
-        order = np.append(self.dearest_first(sound & ~chosen), self.dearest_first(chosen))
-        return self.pruned(chosen | sound, order, control)
+        """`chosen`, with as few links of the `feasible` layout as it needs, and then pruned."""
+        order = np.append(self.dearest_first(feasible & ~chosen), self.dearest_first(chosen))
+        return self.pruned(chosen | feasible, order, control)
 
     def _flip(
         self, links: IntArray, worst: float, control: SearchControl | None = None

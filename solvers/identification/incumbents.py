@@ -10,7 +10,7 @@ from solvers.core.check import meets
 from solvers.identification.instance import ScannerInstance
 
 
-def grain_of(amounts: FloatArray) -> float:
+def common_step(amounts: FloatArray) -> float:
     """The step between sums of these amounts, or 0 if they have no common one."""
     cents = np.round(amounts * 100)
     if np.all(np.abs(amounts * 100 - cents) <= 1e-13 * cents) and cents.max(initial=0) < 2**52:
@@ -19,7 +19,10 @@ def grain_of(amounts: FloatArray) -> float:
 
 
 class CheapestIncumbent:
-    """Is offered sound layouts, and keeps the cheapest within the sensor limit."""
+    """The cheapest layout so far within the sensor limit, and a lower bound on its cost.
+
+    It does not check that a layout answers the question, so offer it only feasible ones.
+    """
 
     def __init__(
         self,
@@ -32,7 +35,7 @@ class CheapestIncumbent:
         self.chosen: BoolArray | None = None
         self.value, self.bound = math.inf, 0.0  # an infinite bound: the limit allows no layout
         self.warnings: list[str] = []
-        self._grain = grain_of(cost)
+        self._step = common_step(cost)
         self._on_layout, self._on_bound = on_layout, on_bound
 
     @property
@@ -44,7 +47,7 @@ class CheapestIncumbent:
         """The most that a better layout can cost."""
         if self.chosen is None:
             return math.inf
-        return self.value - max(self._grain / 2, 1e-9 * self.value)
+        return self.value - max(self._step / 2, 1e-9 * self.value)
 
     def offer(self, chosen: BoolArray) -> bool:
         value = float(self.cost[chosen].sum())
@@ -55,8 +58,8 @@ class CheapestIncumbent:
         return True
 
     def prove(self, bound: float) -> None:
-        if self._grain and math.isfinite(bound):
-            bound = math.ceil(bound / self._grain * (1 - 1e-9) - 1e-5) * self._grain
+        if self._step and math.isfinite(bound):
+            bound = math.ceil(bound / self._step * (1 - 1e-9) - 1e-5) * self._step
         if bound > self.bound:
             self.bound = bound
             if math.isfinite(bound):
@@ -64,7 +67,7 @@ class CheapestIncumbent:
 
 
 class BudgetedIncumbent:
-    """Is offered any layouts, and keeps the affordable one that identifies the most."""
+    """The affordable layout that identifies the most so far, and an upper bound on that."""
 
     def __init__(
         self,
@@ -76,7 +79,7 @@ class BudgetedIncumbent:
         self.chosen = instance.nothing
         self.value = instance.value(self.chosen)
         self.bound = float(instance.weight.sum())
-        self._grain = grain_of(instance.weight)
+        self._step = common_step(instance.weight)
         self._on_layout, self._on_bound = on_layout, on_bound
 
     @property
@@ -96,8 +99,8 @@ class BudgetedIncumbent:
         return better
 
     def prove(self, bound: float) -> None:
-        if self._grain:
-            bound = math.floor(bound / self._grain * (1 + 1e-9) + 1e-5) * self._grain
+        if self._step:
+            bound = math.floor(bound / self._step * (1 + 1e-9) + 1e-5) * self._step
         if bound < self.bound:
             self.bound = bound
             self._on_bound(bound)

@@ -30,7 +30,10 @@ from solvers.identification.distinct import as_sets, distinct_routes, kept_lists
 
 @dataclass(frozen=True, eq=False)
 class RouteChain:
-    """All routes end to end, with a mark before each and after the last."""
+    """The links of all routes in one array, with a mark before each route and after the last.
+
+    A position in that array is called a place.
+    """
 
     marks: IntArray
     link: Int32Array  # by place; the link count at a mark
@@ -95,7 +98,10 @@ class RouteChain:
 
 @dataclass(frozen=True, eq=False)
 class ScannerInstance:
-    """A layout is a mask by link of the scanners that are bought. The `held` ones come on top."""
+    """The routes to tell apart, the links that may take a scanner, and the limits.
+
+    A layout is a mask by link of the scanners that are bought. The `held` ones come on top.
+    """
 
     chain: RouteChain
     driven: RouteChain  # in driving order, repeats and all, even where scan order is ignored

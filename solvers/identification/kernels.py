@@ -117,7 +117,7 @@ def anneal_budget(
     cost: FloatArray,
     budget: float,
     limit: float,
-    toll: float,
+    cost_penalty: float,
     heat: float,
     cooling: float,
     steps: int,
@@ -159,7 +159,7 @@ def anneal_budget(
         kept, gain = count, flip(state, added)
         # Dropping never identifies more, so a move can be given up as soon as it is too poor.
         while adding and kept > 0 and (spent + change > budget or kept >= limit):
-            if gain + toll * (dearest - min(change, budget - spent)) < floor:
+            if gain + cost_penalty * (dearest - min(change, budget - spent)) < floor:
                 break
             seed = seed * MULTIPLIER % MODULUS
             at = seed % kept
@@ -168,7 +168,7 @@ def anneal_budget(
             gain += flip(state, chosen[kept])
             change -= cost[chosen[kept]]
         fits = not adding or (spent + change <= budget and kept < limit)
-        if not fits or gain - toll * change < floor:
+        if not fits or gain - cost_penalty * change < floor:
             for at in range(kept, count):
                 flip(state, chosen[at])
             flip(state, added)
@@ -190,14 +190,14 @@ def anneal_budget(
 
 
 @Kernel
-def place_counters(state: GroupArrays, counting: CounterColumns, tolerated: float) -> int:
+def place_counters(state: GroupArrays, counters: CounterColumns, tolerated: float) -> int:
     """Marks the cheapest counters that settle what the scanners leave open, as pivots.
 
     Each route of a group, less the one before it, is a vector over the counters. Returns how many
     of those are dependent, and gives up beyond `tolerated`. The arithmetic is modulo 3, 62 columns
     at a time: vectors that are independent modulo 3 are independent.
     """
-    table, ones, twos, pivot = state.table, counting.ones, counting.twos, counting.pivot
+    table, ones, twos, pivot = state.table, counters.ones, counters.twos, counters.pivot
     mask, words, work, dependent = len(table) - 1, ones.shape[1], len(pivot), 0
     for column in range(work):
         pivot[column] = False
@@ -207,8 +207,8 @@ def place_counters(state: GroupArrays, counting: CounterColumns, tolerated: floa
             slot = (slot + 1) & mask
         if table[slot, SIZE] == 1:
             continue
-        leader = counting.leader[slot]
-        counting.leader[slot] = route
+        leader = counters.leader[slot]
+        counters.leader[slot] = route
         if leader >= route or state.code[leader] != state.code[route]:
             continue  # left over from an earlier call, so this route is its group's first
         for word in range(words):
@@ -216,8 +216,8 @@ def place_counters(state: GroupArrays, counting: CounterColumns, tolerated: floa
         for member in (leader, route):
             for word in range(words):  # negate what is there
                 ones[work, word], twos[work, word] = twos[work, word], ones[work, word]
-            for place in range(counting.marks[member] + 1, counting.marks[member + 1]):
-                column = int(counting.column[place])
+            for place in range(counters.marks[member] + 1, counters.marks[member + 1]):
+                column = int(counters.column[place])
                 if column >= 0:
                     word, bit = column // WORD, 1 << (column % WORD)
                     one, two = ones[work, word] & bit, twos[work, word] & bit
@@ -255,7 +255,7 @@ def place_counters(state: GroupArrays, counting: CounterColumns, tolerated: floa
 @Kernel
 def anneal_mix(
     state: GroupArrays,
-    counting: CounterColumns,
+    counters: CounterColumns,
     links: IntArray,
     neighbour: Int32Array,
     cost: FloatArray,
@@ -274,7 +274,7 @@ def anneal_mix(
     equations that no layout has, the number of free counters and the least price of another.
     `best` gets the scanners of the cheapest sound layout under `record`, whose cost is returned.
     """
-    fine, limit, slack, free, least = rules
+    penalty, limit, slack, free, least = rules
     spent, count, energy = 0.0, 0.0, math.inf
     for link in links:
         if state.on[link]:
@@ -290,8 +290,8 @@ def anneal_mix(
             start = state.link_starts[first]
             route = state.route[state.places[start + seed % (state.link_starts[first + 1] - start)]]
             seed = seed * MULTIPLIER % MODULUS
-            start = counting.marks[route] + 1
-            second = neighbour[start + seed % (counting.marks[route + 1] - start)]
+            start = counters.marks[route] + 1
+            second = neighbour[start + seed % (counters.marks[route + 1] - start)]
             if second < 0 or state.on[second] == state.on[first]:
                 continue
         if step == 0:  # only price the start
@@ -308,19 +308,19 @@ def anneal_mix(
         room = ceiling - new_spent - least * max(0.0, unknown - free)
         total = math.inf
         if room >= 0:
-            faults = place_counters(state, counting, slack + room / (fine - least)) - slack
-            if faults <= room / (fine - least):
+            faults = place_counters(state, counters, slack + room / (penalty - least)) - slack
+            if faults <= room / (penalty - least):
                 total, sensors = new_spent, new_count
-                for column in range(len(counting.pivot)):
-                    if counting.pivot[column]:
-                        total += counting.price[column]
-                        sensors += counting.bought[column]
+                for column in range(len(counters.pivot)):
+                    if counters.pivot[column]:
+                        total += counters.price[column]
+                        sensors += counters.bought[column]
                 faults += max(0.0, sensors - limit)
                 if faults <= 0 and total < record:
                     record = total
                     for link in links:
                         best[link] = state.on[link]
-                total += fine * faults
+                total += penalty * faults
         if total <= ceiling:
             spent, count, energy = new_spent, new_count, total
         else:

@@ -19,7 +19,7 @@ from solvers.identification.incumbents import CheapestIncumbent
 REMEDY = Message("tell apart the most routes that it allows", Remedy("model", "route-flows-budget"))
 
 Method = Callable[[CheapestIncumbent, SearchControl], None]
-"""Offers sound layouts, the cheaper the better at the prices of the Cheapest that it is given."""
+"""Offers feasible layouts to the incumbent, as cheap as it can at the incumbent's prices."""
 
 
 def cheapest_within_limits(

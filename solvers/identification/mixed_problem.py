@@ -1,7 +1,8 @@
 """The mixed problem: its prices, its cheapest counters for given scanners, and its cuts.
 
 A layout is one mask: the scanners bought by link, then the counters bought by link. Scanners leave
-one unknown for each route of a group but the first; counters must settle them all.
+one unknown for each route of a group but the first; counters must settle them all. A layout
+that does so is feasible.
 """
 
 from collections import Counter, defaultdict
@@ -19,6 +20,8 @@ Vector = dict[int, int]  # sparse, modulo PRIME
 
 @dataclass(frozen=True, eq=False)
 class MixedInstance:
+    """The scanner problem, with the prices and the sites of counters added."""
+
     scanning: ScannerInstance
     cost: FloatArray  # of scanners, then of counters
     counter_held: BoolArray  # by link: a given sensor counts here
@@ -49,7 +52,7 @@ class MixedInstance:
         return np.append(scanners, counters & ~scanners)
 
     def with_counters(self, scanners: BoolArray) -> BoolArray | None:
-        """The cheapest sound layout with these scanners. Independent counts form a matroid, so
+        """The cheapest feasible layout with these scanners. Independent counts form a matroid, so
         taking the cheapest first is exact.
         """
         own = scanners[self.columns]  # a scanner counts too
@@ -89,7 +92,7 @@ class MixedInstance:
 
     def cut(self, chosen: BoolArray, blind: Vector, random: np.random.Generator) -> tuple[int, ...]:
         """The sensors outside a maximal layout that contains `chosen` and still misses this change
-        of flows. Every sound layout has one of them.
+        of flows. Every feasible layout has one of them.
         """
         scanning = self.scanning
         noticed: dict[int, int] = defaultdict(int)

@@ -22,7 +22,7 @@ CUTS_A_LAYOUT = 200
 
 
 class MixedSearch:
-    """One run. Its steps share the best layout and the cuts."""
+    """Looks for the cheapest mix that gives every route flow, and puts it in `best`."""
 
     def __init__(
         self,
@@ -35,11 +35,11 @@ class MixedSearch:
         self.best, self.listener = best, listener
         self.random = np.random.default_rng(control.seed % 2**32)
         self.cuts: dict[tuple[int, ...], None] = {}
-        self.alone = CheapestIncumbent(best.cost[: mix.links])
-        self.cover = CheapestSearch(
-            scanners_only(mix), self.alone, replace(control, start=None), listener
+        self.scanners_alone = CheapestIncumbent(best.cost[: mix.links])
+        self.scanner_search = CheapestSearch(
+            scanners_only(mix), self.scanners_alone, replace(control, start=None), listener
         )
-        self.scanners = self.cover.sound
+        self.scanners = self.scanner_search.feasible
         if not self.offer(self.scanners):  # only where a count must stand in for a scan
             self.scanners = mix.scanning.open
             self.offer(self.scanners)
@@ -47,7 +47,7 @@ class MixedSearch:
             self.offer(mix.scanning.chosen_in(control.start))
 
     def offer(self, scanners: BoolArray) -> bool:
-        """False if no counters can make these scanners a sound layout."""
+        """False if no counters can make these scanners a feasible layout."""
         # On a fixed link, a scanner that is no dearer than a counter does more for the money.
         mix, cost = self.mix, self.best.cost
         scanners = scanners | (cost[: mix.links] <= cost[mix.links :]) & mix.must_equip
@@ -66,23 +66,23 @@ class MixedSearch:
         links = np.flatnonzero(scanning.open & (np.diff(scanning.chain.by_link[0])[:-1] > 0))
         if best.proven or control.expired or len(links) == 0:
             return
-        self.cover.search(control.share(0.6), patience=0.02)  # often most of the mix
-        if self.alone.chosen is not None:
-            self.offer(self.alone.chosen)
+        self.scanner_search.search(control.share(0.6), patience=0.02)  # often most of the mix
+        if self.scanners_alone.chosen is not None:
+            self.offer(self.scanners_alone.chosen)
         self.listener.stage("Searching for a cheaper mix")
-        groups = self.cover.groups
+        groups = self.scanner_search.groups
         groups.compile_unless_tiny()
         run = anneal_mix.choose(small=groups.interpreted)
-        counting = _counting(mix, len(groups.state.table))
+        counters = _counter_columns(mix, len(groups.state.table))
         fixed_cost = best.cost[mix.links :] * mix.must_equip
         cost, bought = best.cost[: mix.links] - fixed_cost, np.where(mix.must_equip, 0.0, 1.0)
         neighbour = scanning.driven.only(links)
-        paid = counting.price[counting.price > 0]
+        paid = counters.price[counters.price > 0]
         least = float(paid.min()) if len(paid) else 0.0
         typical = float(best.cost[links].mean()) or least or 1.0
         cheaper = min(typical, float(paid.mean())) if len(paid) else typical
         limit = float(best.limit - mix.must_equip.sum())
-        free = float(len(counting.price) - len(paid))
+        free = float(len(counters.price) - len(paid))
         longest = patience * len(links) ** 2 * (2 if groups.interpreted else 30)
         steps, stalled, pace = 10.0 * len(links), 0, math.inf
         size = max(20, ROUTES_A_SLICE // (len(scanning.chain) + 200))
@@ -90,14 +90,17 @@ class MixedSearch:
             before, began = best.value, control.seconds_left
             count = max(1, int(min(steps, pace * control.seconds_left)))
             heat = 0.3 * cheaper * (typical / cheaper) ** self.random.uniform(0, 0.8)
-            fine = least + typical * self.random.uniform(0.5, 1.2) * (1 + stalled % 3 // 2 * 3)
-            rules, cooling = (fine, limit, float(mix.slack), free, least), COOLED_TO ** (1 / count)
+            penalty = least + typical * self.random.uniform(0.5, 1.2) * (1 + stalled % 3 // 2 * 3)
+            rules, cooling = (
+                (penalty, limit, float(mix.slack), free, least),
+                COOLED_TO ** (1 / count),
+            )
             groups.move_to(self.scanners)
             for done in range(0, count, size):
                 found, record = self.scanners.copy(), best.ceiling - fixed_cost.sum()
                 schedule = heat * cooling**done, cooling, min(size, count - done)
                 seed = int(self.random.integers(1, MODULUS))
-                weighted = groups.state, counting, links, neighbour, cost, bought
+                weighted = groups.state, counters, links, neighbour, cost, bought
                 if run(*weighted, rules, *schedule, seed, record, found) < record:
                     self.offer(found)
                 if control.expired:
@@ -144,7 +147,7 @@ class MixedSearch:
         return cuts
 
     def _learn_from(self, chosen: BoolArray, control: SearchControl) -> BoolArray:
-        """Adds sensors until the layout is sound, and keeps the cuts that are met on the way."""
+        """Adds sensors until the layout is feasible, and keeps the cuts that are met on the way."""
         chosen, cost = chosen.copy(), self.best.cost
         while cuts := self._cuts_of(chosen):
             if control.expired:
@@ -201,7 +204,7 @@ def scanners_only(mix: MixedInstance) -> ScannerInstance:
     return replace(scanning, weight=wanted.astype(np.float64))
 
 
-def _counting(mix: MixedInstance, slots: int) -> CounterColumns:
+def _counter_columns(mix: MixedInstance, slots: int) -> CounterColumns:
     links, driven = mix.columns, mix.scanning.driven
     column = np.full(mix.links + 1, -1, dtype=np.int32)
     column[links] = np.arange(len(links))

@@ -6,6 +6,8 @@ from solvers.core.problem import Parameters, setting
 
 
 class ScanParameters(Parameters):
+    """The setting that all three identification models share."""
+
     ignore_order: bool = setting(
         False,
         "Ignore scan order",
@@ -14,6 +16,8 @@ class ScanParameters(Parameters):
 
 
 class BudgetParameters(ScanParameters):
+    """The settings of identification within a budget."""
+
     weights: Literal["volume", "equal"] = setting(
         "volume",
         "Weights",
@@ -23,6 +27,8 @@ class BudgetParameters(ScanParameters):
 
 
 class MixParameters(ScanParameters):
+    """The settings of the mix of scanners and counters."""
+
     price_ratios: bool = setting(
         False,
         "Compare price ratios",

@@ -35,14 +35,14 @@ def ratio_points(
         listener.stage("Comparing price ratios", step / len(searched))
         best = CheapestIncumbent(np.repeat([float(ratio), 1.0], mix.links), on_layout=found.append)
         share = replace(control.share(1 / (len(searched) + 1 - step)), start=start)
-        mixing = MixedSearch(mix, best, share, SearchListener())
+        search = MixedSearch(mix, best, share, SearchListener())
         if step == 0:
-            mixing.cover.search(share, patience=0.1)
-            assert mixing.alone.chosen is not None
-            alone = mix.with_counters(mixing.alone.chosen | mix.must_equip)
+            search.scanner_search.search(share, patience=0.1)
+            assert search.scanners_alone.chosen is not None
+            alone = mix.with_counters(search.scanners_alone.chosen | mix.must_equip)
             found += [] if alone is None else [alone]
             share = control.share(1 / len(searched))
-        mixing.search(share, patience=0.1)
+        search.search(share, patience=0.1)
         assert best.chosen is not None
         start = layout_of(best.chosen)
     own = mix.with_counters(mix.scanning.chosen_in(answer))

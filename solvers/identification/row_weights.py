@@ -77,7 +77,7 @@ def undercut(
     weighted: WeightedRows,
     start: IntArray,
     cost: FloatArray,
-    cheapness: FloatArray,
+    inverse_cost: FloatArray,
     ceiling: float,
     limit: float,
     step: int,
@@ -101,7 +101,7 @@ def undercut(
             pick, least = 0, np.inf
             for at in range(count):
                 link = chosen[at]
-                missed = weighted.loss[link] * cheapness[link]
+                missed = weighted.loss[link] * inverse_cost[link]
                 if missed > least or link == added:
                     continue
                 if missed < least or changed[link] < changed[chosen[pick]]:
@@ -138,7 +138,7 @@ def undercut(
                 link = weighted.singles[first_single + at]
             else:
                 link = weighted.couples[first_couple + (at - singles) // 2, (at - singles) % 2]
-            worth = gain[link] * cheapness[link] if changed[link] <= rested else -1.0
+            worth = gain[link] * inverse_cost[link] if changed[link] <= rested else -1.0
             if not on[link] and (
                 worth > most or (worth == most and changed[link] < changed[added])
             ):

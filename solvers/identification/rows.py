@@ -18,6 +18,8 @@ PAIRS_A_ROUND = 4_000
 
 
 class SeparationRows:
+    """The rows found so far. Each lists the singles and couples that tell two routes apart."""
+
     def __init__(self, instance: ScannerInstance) -> None:
         self.instance = instance
         self._held = set(np.flatnonzero(instance.held).tolist())

@@ -8,7 +8,7 @@ from networks.arrays import starts_of
 from solvers.core.control import SearchControl, SearchListener
 from solvers.identification.budgeted_search import BudgetedSearch
 from solvers.identification.cheapest_search import CheapestSearch
-from solvers.identification.groups import TINY_TAPE
+from solvers.identification.groups import TINY_CHAIN
 from solvers.identification.incumbents import BudgetedIncumbent, CheapestIncumbent
 from solvers.identification.instance import RouteChain, ScannerInstance
 from solvers.identification.mixed_problem import MixedInstance
@@ -43,6 +43,6 @@ def _stretches_of_a_line() -> ScannerInstance:
     routes = [range(0), *(range(start, end + 1) for end in range(LINKS) for start in range(end))]
     links = np.array([link for route in routes for link in route], dtype=np.int32)
     chain = RouteChain.of(starts_of([len(route) for route in routes]), links, LINKS)
-    assert len(chain.link) > TINY_TAPE
+    assert len(chain.link) > TINY_CHAIN
     weight, every = np.sign(np.arange(len(routes), dtype=np.float64)), np.ones(LINKS, dtype=bool)
     return ScannerInstance(chain, chain, weight, ~every, every, np.ones(LINKS), False, math.inf, 2)

@@ -102,12 +102,12 @@ def _knapsack(worth: FloatArray, slots: Slots) -> tuple[float, FloatArray]:
     wanted = np.flatnonzero(slots.open & (worth > 0))
     by_count = np.zeros(len(slots))
     by_count[wanted[np.argsort(-worth[wanted])[: slots.most]]] = 1
-    if np.isinf(slots.money):
+    if np.isinf(slots.budget_left):
         return float(worth @ by_count), by_count
     order = wanted[np.argsort(slots.cost[wanted] / worth[wanted])]
     cost = slots.cost[order]
-    left = slots.money - (np.cumsum(cost) - cost)
-    by_money = np.zeros(len(slots))
-    by_money[order] = np.divide(left, cost, out=np.ones(len(cost)), where=cost > 0).clip(0, 1)
-    bought = min(by_count, by_money, key=lambda amounts: float(worth @ amounts))
+    left = slots.budget_left - (np.cumsum(cost) - cost)
+    by_budget = np.zeros(len(slots))
+    by_budget[order] = np.divide(left, cost, out=np.ones(len(cost)), where=cost > 0).clip(0, 1)
+    bought = min(by_count, by_budget, key=lambda amounts: float(worth @ amounts))
     return float(worth @ bought), bought

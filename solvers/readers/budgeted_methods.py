@@ -40,14 +40,16 @@ def budgeted_solvers(goal_of: Callable[[Problem[Any]], ReaderGoal]) -> dict[str,
             listener.stage("Following the routes")
             goal = goal_of(problem)
             patience = with_patience(control, goal.slots) if method == "auto" else control
-            return _Run(goal, patience, listener).solve(method)
+            return _BudgetedRun(goal, patience, listener).solve(method)
 
         return solve
 
     return {method: solver(method) for method in METHODS}
 
 
-class _Run:
+class _BudgetedRun:
+    """Solves one goal: a greedy layout and a bound, then the search, then the exact program."""
+
     def __init__(self, goal: ReaderGoal, control: SearchControl, listener: SearchListener) -> None:
         self._goal, self._slots, self._control, self._listener = goal, goal.slots, control, listener
         self._search = ReaderSearch(goal, control)
@@ -84,7 +86,7 @@ class _Run:
         self._lower_bound(self._goal.ceiling())
         if slots.most <= 1:  # every layout is one step from the given readers
             seen = search.assess(slots.held)
-            steps = seen.change[slots.open & (slots.cost <= slots.money)] * slots.most
+            steps = seen.change[slots.open & (slots.cost <= slots.budget_left)] * slots.most
             self._lower_bound(seen.value + float(steps.max(initial=0.0)))
         if slots.fits(slots.usable):
             self._offer(slots.usable)

@@ -18,18 +18,21 @@ from solvers.readers.slots import Slots
 
 
 class CheapestReaders:
-    """A Cover here lists the slots to buy. `remedy` is the way out besides more money."""
+    """Holds a method for the cheapest readers to the limits, and reports its progress.
+
+    A Cover here lists the slots to buy. `remedy` is the way out besides more money.
+    """
 
     def __init__(self, slots: Slots, listener: SearchListener, remedy: Message) -> None:
         self._slots, self._listener, self._remedy = slots, listener, remedy
         self._problem, self._paid = slots.problem, cost_of(slots.problem.given)
 
-    def tell(self, columns: IntArray, cost: float) -> None:
+    def announce(self, columns: IntArray, cost: float) -> None:
         layout = self._slots.layout(self._choice(columns))
         if self._problem.affords(layout):
             self._listener.layout(layout, self._paid + cost)
 
-    def tell_bound(self, bound: float) -> None:
+    def announce_bound(self, bound: float) -> None:
         self._listener.bound(self._paid + bound)
 
     def solve(
@@ -52,8 +55,8 @@ class CheapestReaders:
             if len(fewest.columns) > most:
                 raise self.too_few(fewest)
             cover = Cover(fewest.columns, float(slots.cost[fewest.columns].sum()), cover.bound)
-        self.tell(cover.columns, cover.cost)
-        self.tell_bound(cover.bound)
+        self.announce(cover.columns, cover.cost)
+        self.announce_bound(cover.bound)
         if write:
             cover = self._improved(cover, slots.cost, write, control, counting=False)
         return self.solution(cover)
@@ -61,7 +64,7 @@ class CheapestReaders:
     def solution(self, cover: Cover) -> Solution:
         """Raises Infeasible or NoLayout if the cover is over the budget."""
         cost, least = self._paid + cover.cost, self._paid + min(cover.bound, cover.cost)
-        if cover.cost <= self._slots.money:
+        if cover.cost <= self._slots.budget_left:
             return Solution(self._slots.layout(self._choice(cover.columns)), cost, least)
         raise budget_refusal(self._problem, cover.cost, cover.bound, self._remedy)
 
@@ -88,13 +91,13 @@ class CheapestReaders:
             if cost[found].sum() < total * (1 - 1e-12):
                 columns, total = found, float(cost[found].sum())
                 if not counting:
-                    self.tell(columns, total)
+                    self.announce(columns, total)
 
         def on_bound(value: float) -> None:
             nonlocal bound
             bound = max(bound, total if math.isclose(value, total, rel_tol=1e-7) else value)
             if not counting:
-                self.tell_bound(bound)
+                self.announce_bound(bound)
 
         def whole(writer: ReaderProgram) -> None:
             write(writer)

@@ -26,7 +26,7 @@ from solvers.readers.cheapest_methods import CheapestReaders
 from solvers.readers.exact import Method, with_patience
 from solvers.readers.roads import on_road
 from solvers.readers.slots import Slots
-from solvers.readers.tracks import reaches, span_rows, tracks_of
+from solvers.readers.tracks import span_rows, spans_of, tracks_of
 
 
 def cover_solver(method: Method) -> Solver:
@@ -56,8 +56,8 @@ def cover_solver(method: Method) -> Solver:
                 control,
                 need=need,
                 start=np.flatnonzero(earlier),
-                on_cover=cheapest.tell,
-                on_bound=cheapest.tell_bound,
+                on_cover=cheapest.announce,
+                on_bound=cheapest.announce_bound,
                 method=method,
             )
         except TooFew as error:
@@ -82,11 +82,11 @@ def _rows(slots: Slots) -> tuple[sparse.csr_array, IntArray]:
     tracks = tracks_of(slots, by_pair=False)
     needed = tracks.needed(problem.params.min_span)
     wanted = on_road(problem)
-    possible = wanted & reaches(tracks, slots.usable)[0].timed(needed)
+    possible = wanted & spans_of(tracks, slots.usable)[0].timed(needed)
     if (wanted & ~possible).any() and not problem.partial:
         raise _blocked(problem, np.flatnonzero(wanted & ~possible))
     needs: dict[tuple[int, ...], int] = {}
-    for track in np.flatnonzero(possible & ~reaches(tracks, slots.held)[0].timed(needed)).tolist():
+    for track in np.flatnonzero(possible & ~spans_of(tracks, slots.held)[0].timed(needed)).tolist():
         if needed[track] > 0:
             needs |= dict.fromkeys(span_rows(tracks, track, needed[track]), 1)
         else:

@@ -15,7 +15,10 @@ from solvers.readers.tracks import check_size
 
 
 class TripEndGoal(ReaderGoal):
-    """Pairs that share their first and last link are one trip here."""
+    """AVI1: a trip earns with a reader on its first and its last link.
+
+    Pairs that share both of those links are one trip here.
+    """
 
     def __init__(self, problem: Problem[Any]) -> None:
         trips = _trip_benefits(problem)
@@ -46,7 +49,7 @@ class TripEndGoal(ReaderGoal):
         hint = np.where(choice, 0.0, np.repeat(prospect * (readers == 0), 3)) / 2
         return Assessment(float(self._worth[timed].sum()), change, hint)
 
-    def team(self, rng: np.random.Generator) -> IntArray:
+    def partner_slots(self, rng: np.random.Generator) -> IntArray:
         if len(self._worth) == 0:
             return self._first
         trip = drawn(self._so_far, rng)
@@ -98,6 +101,8 @@ def _trip_benefits(problem: Problem[Any]) -> dict[tuple[int, int], float]:
 
 
 class JunctionGoal(ReaderGoal):
+    """AVI7: a link earns with a reader at each of its junctions, and each reader is penalised."""
+
     def __init__(self, problem: Problem[Any]) -> None:
         check_size(problem)
         network, routes, params = problem.network, problem.routes, problem.params
@@ -139,7 +144,7 @@ class JunctionGoal(ReaderGoal):
         change = np.where(choice, -worth, worth)
         return Assessment(float(value - self._per_reader * choice.sum()), change, hint)
 
-    def team(self, rng: np.random.Generator) -> IntArray:
+    def partner_slots(self, rng: np.random.Generator) -> IntArray:
         return self._ends[drawn(self._so_far, rng)] if len(self._ends) else self._ends.ravel()
 
     def relaxation(self) -> Relaxation:

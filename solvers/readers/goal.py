@@ -29,6 +29,8 @@ class Assessment:
 
 
 class ReaderGoal(ABC):
+    """The objective of a budgeted reader model, over choices of slots."""
+
     slots: Slots
     size: int  # roughly the entries of its program
     monotone = True  # another reader never does harm
@@ -37,7 +39,7 @@ class ReaderGoal(ABC):
     def assess(self, choice: BoolArray) -> Assessment: ...
 
     @abstractmethod
-    def team(self, rng: np.random.Generator) -> IntArray:
+    def partner_slots(self, rng: np.random.Generator) -> IntArray:
         """A few slots that earn something together."""
 
     @abstractmethod
@@ -83,7 +85,7 @@ class TrackGoal(ReaderGoal):
         change, hint = (total.astype(np.float64) for total in self._totals)
         return Assessment(float(self._values.sum()), change, hint)
 
-    def team(self, rng: np.random.Generator) -> IntArray:
+    def partner_slots(self, rng: np.random.Generator) -> IntArray:
         track = drawn(self._traffic_so_far, rng)
         slots = self.tracks.slot[self.tracks.entries(track)]
         return slots[[0, -1]] if len(slots) else slots

@@ -12,6 +12,8 @@ def _weight(title: str, help: str) -> Any:
 
 
 class SpanParameters(Parameters):
+    """How much of a route its readers must span for it to be timed."""
+
     min_span: float = setting(
         DEFAULT_SPAN,
         "Least share of a route to time",
@@ -22,6 +24,8 @@ class SpanParameters(Parameters):
 
 
 class PairParameters(SpanParameters):
+    """The settings of the model that times the most pairs."""
+
     weights: Literal["volume", "equal"] = setting(
         "volume",
         "What counts",
@@ -31,11 +35,15 @@ class PairParameters(SpanParameters):
 
 
 class ReadingParameters(SpanParameters):
+    """The weights of readings and of timed pairs."""
+
     readings_weight: float = _weight("Weight of readings", "For the readings that a trip gives.")
     pairs_weight: float = _weight("Weight of O/D pairs", "For the share of pairs that is timed.")
 
 
 class VariationParameters(Parameters):
+    """Where each link's travel-time variation comes from."""
+
     variation_column: str | None = setting(
         None,
         "Travel-time variation column",
@@ -46,6 +54,8 @@ class VariationParameters(Parameters):
 
 
 class NodeParameters(VariationParameters):
+    """The weights of the five criteria for readers at junctions."""
+
     flow_weight: float = _weight("Weight of traffic", "For the share of flow on timed links.")
     variation_weight: float = _weight("Weight of variation", "For timing unreliable links.")
     routes_weight: float = _weight("Weight of routes", "For routes that have a timed link.")
@@ -63,6 +73,8 @@ class NodeParameters(VariationParameters):
 
 
 class SegmentParameters(Parameters):
+    """What a segment between two readers is worth."""
+
     benefit: Literal["distance", "flow", "segment-flow", "table"] | None = setting(
         None,
         "What a segment is worth",
@@ -87,6 +99,8 @@ class SegmentParameters(Parameters):
 
 
 class StretchParameters(Parameters):
+    """The stretches that the planner wants timed."""
+
     target: tuple[str, ...] = setting(
         (),
         "Stretches to time",

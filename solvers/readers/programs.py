@@ -78,8 +78,8 @@ class ReaderProgram:
         self.lp.sense = self._pulp.LpMaximize
         self.lp.setObjective(self._weighted(terms))
         self.require("sensor_limit", self.readers(self.new) <= slots.most)
-        if np.isfinite(slots.money) and len(np.unique(slots.cost[slots.open])) > 1:
-            self.require("budget", self.priced(slots.cost) <= slots.money)
+        if np.isfinite(slots.budget_left) and len(np.unique(slots.cost[slots.open])) > 1:
+            self.require("budget", self.priced(slots.cost) <= slots.budget_left)
 
     def minimise(self, cost: FloatArray, most: float) -> None:
         """Minimises the cost of the new readers.

@@ -20,6 +20,8 @@ Stretch = tuple[int, ...]
 
 @dataclass(frozen=True)
 class BenefitRow:
+    """One row of the planner's table of benefits, with its ids turned into positions."""
+
     row: int
     from_link: int
     to_link: int

@@ -16,12 +16,16 @@ LEAST_VARIATION, VARIATION_BY_DELAY = 0.1, 0.5
 
 @dataclass(frozen=True, eq=False)
 class LinkValues:
+    """A figure for each link, with a warning for whatever was assumed."""
+
     values: FloatArray
     warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Lengths(LinkValues):
+    """Each link's length, in kilometres or in whatever stands in for them."""
+
     in_km: bool = True
 
 

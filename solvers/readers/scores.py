@@ -57,29 +57,29 @@ def score_benefit(problem: Problem[parameters.VariationParameters], layout: Layo
 
 def score_readings(problem: Problem[parameters.ReadingParameters], layout: Layout) -> Score:
     params, volume = problem.params, problem.routes.volume
-    timing = time_on_links(problem, layout)
-    readings = float(volume @ ((timing.readers - 1) * timing.timed_routes(params.min_span)))
+    passages = time_on_links(problem, layout)
+    readings = float(volume @ ((passages.readers - 1) * passages.timed_routes(params.min_span)))
     a_trip = share(readings, volume.sum())
-    timed = timing.timed_pairs(params.min_span)
+    timed = passages.timed_pairs(params.min_span)
     pairs = share(timed.sum(), len(timed))
     objective = params.readings_weight * a_trip + params.pairs_weight * pairs
-    score = _span_score(timing, objective, pairs, {"readings": readings})
+    score = _span_score(passages, objective, pairs, {"readings": readings})
     return replace(score, headline=(f"{a_trip:.2f} readings a trip", *score.headline))
 
 
 def score_pairs(problem: Problem[parameters.PairParameters], layout: Layout) -> Score:
-    timing = time_on_links(problem, layout)
-    timed = timing.timed_pairs(problem.params.min_span)
+    passages = time_on_links(problem, layout)
+    timed = passages.timed_pairs(problem.params.min_span)
     by_volume = problem.params.weights == "volume"
     weight = problem.routes.demand.trips if by_volume else np.ones(len(timed))
     earned = float(weight[timed].sum())
-    return _span_score(timing, earned, share(earned, weight[timing.road_pairs].sum()))
+    return _span_score(passages, earned, share(earned, weight[passages.road_pairs].sum()))
 
 
 def score_cover(problem: Problem[parameters.SpanParameters], layout: Layout) -> Score:
-    timing, min_span = time_on_links(problem, layout), problem.params.min_span
-    timed = timing.timed_pairs(min_span)
-    missed = timing.missed_routes(min_span)
+    passages, min_span = time_on_links(problem, layout), problem.params.min_span
+    timed = passages.timed_pairs(min_span)
+    missed = passages.missed_routes(min_span)
     if problem.partial and missed.any():
         everywhere = problem.given + tuple(
             Sensor(site, problem.offer.type, 0.0, end=end)
@@ -89,38 +89,41 @@ def score_cover(problem: Problem[parameters.SpanParameters], layout: Layout) -> 
         missed &= time_on_links(problem, everywhere).timed_routes(min_span)
     fault = f"it leaves {counted(int(missed.sum()), 'route')} untimed" if missed.any() else None
     return replace(
-        _span_score(timing, cost_of(layout), share(timed.sum(), timing.road_pairs.sum())),
+        _span_score(passages, cost_of(layout), share(timed.sum(), passages.road_pairs.sum())),
         fault=fault,
     )
 
 
 def score_distance(problem: Problem[Any], layout: Layout) -> Score:
-    timing, volume = time_on_links(problem, layout), problem.routes.volume
-    timed = float(volume @ timing.span)
-    return common_score(timing, timed, share(timed, volume @ timing.route_length))
+    passages, volume = time_on_links(problem, layout), problem.routes.volume
+    timed = float(volume @ passages.span)
+    return common_score(passages, timed, share(timed, volume @ passages.route_length))
 
 
 def score_segments(problem: Problem[parameters.SegmentParameters], layout: Layout) -> Score:
     worth, routes = problem.params.worth, problem.routes
     if worth == "distance":
         return score_distance(problem, layout)
-    timing = time_on_links(problem, layout)
-    route, warnings = timing.route[timing.segments], tuple[str, ...]()
+    passages = time_on_links(problem, layout)
+    route, warnings = passages.route[passages.segments], tuple[str, ...]()
     if worth == "flow":
-        earned = float(routes.volume[timing.readers > 0].sum())
+        earned = float(routes.volume[passages.readers > 0].sum())
         served = share(earned, routes.volume.sum())
         headline = f"{percent(served)} of vehicles pass a reader"
     elif worth == "segment-flow":
-        earned = float(routes.volume[route[timing.segment_length > 0]].sum())
-        served = share(routes.volume[timing.span > 0].sum(), routes.volume.sum())
+        earned = float(routes.volume[route[passages.segment_length > 0]].sum())
+        served = share(routes.volume[passages.span > 0].sum(), routes.volume.sum())
         headline = f"{earned:,.0f} vehicle-segments timed"
     else:
         table, warnings = route_benefits(problem.params.benefit_table, problem.network, routes)
-        ends = timing.link[timing.segments].tolist(), timing.link[timing.segments + 1].tolist()
+        ends = (
+            passages.link[passages.segments].tolist(),
+            passages.link[passages.segments + 1].tolist(),
+        )
         earned = float(sum(table.get(key, 0.0) for key in zip(route.tolist(), *ends, strict=True)))
         served = share(earned, sum(table.values()))
         headline = f"{percent(served)} of the table's benefit"
-    return common_score(timing, earned, served, [headline], warnings=warnings)
+    return common_score(passages, earned, served, [headline], warnings=warnings)
 
 
 def score_nodes(problem: Problem[parameters.NodeParameters], layout: Layout) -> Score:
@@ -163,7 +166,7 @@ def score_nodes(problem: Problem[parameters.NodeParameters], layout: Layout) -> 
 
 
 def common_score(
-    timing: ReaderPassages,
+    passages: ReaderPassages,
     objective: float,
     served: float,
     headline: Iterable[str] = (),
@@ -174,14 +177,14 @@ def common_score(
     listing: Listing | None = None,
 ) -> Score:
     """With the figures that every reader model reports."""
-    problem, routes = timing.problem, timing.problem.routes
+    problem, routes = passages.problem, passages.problem.routes
     min_span = getattr(problem.params, "min_span", parameters.DEFAULT_SPAN)
-    timed_routes, timed_pairs = timing.timed_routes(min_span), timing.timed_pairs(min_span)
-    distance = float(routes.volume @ timing.span)
-    distance_share = share(distance, routes.volume @ timing.route_length)
-    links = timing.links_between_readers() if links is None else links
-    listing = listing or _untimed(problem, "Pairs not timed", timing.missed_routes(min_span))
-    if aside := int((~timing.road_routes).sum()):
+    timed_routes, timed_pairs = passages.timed_routes(min_span), passages.timed_pairs(min_span)
+    distance = float(routes.volume @ passages.span)
+    distance_share = share(distance, routes.volume @ passages.route_length)
+    links = passages.links_between_readers() if links is None else links
+    listing = listing or _untimed(problem, "Pairs not timed", passages.missed_routes(min_span))
+    if aside := int((~passages.road_routes).sum()):
         warnings += (
             Message(
                 f"Set aside: {counted(aside, 'route')} on zone connectors only, "
@@ -198,12 +201,12 @@ def common_score(
             "routes_timed": int(timed_routes.sum()),
             "trips_timed": float(routes.volume[timed_routes].sum()),
             "distance_timed_share": distance_share,
-            **({"vehicle_km_timed": distance} if timing.lengths.in_km else {}),
+            **({"vehicle_km_timed": distance} if passages.lengths.in_km else {}),
             **(metrics or {}),
         },
         (*headline, f"{percent(distance_share)} of vehicle-distance timed"),
         served,
-        warnings=(*timing.lengths.warnings, *warnings),
+        warnings=(*passages.lengths.warnings, *warnings),
         listings=(listing,) if listing.total else (),
         details={"timed_links": [problem.network.link_ids[link] for link in links.tolist()]},
     )
@@ -214,16 +217,16 @@ def share(part: Any, whole: Any) -> float:
 
 
 def _span_score(
-    timing: ReaderPassages,
+    passages: ReaderPassages,
     objective: float,
     served: float,
     metrics: Mapping[str, float] | None = None,
 ) -> Score:
-    min_span = timing.problem.params.min_span
-    timed = timing.timed_pairs(min_span)
-    headline = f"{timed.sum():,} of {counted(int(timing.road_pairs.sum()), 'pair')} timed"
-    links = timing.links_between_readers(timing.timed_routes(min_span))
-    return common_score(timing, objective, served, [headline], metrics, links=links)
+    min_span = passages.problem.params.min_span
+    timed = passages.timed_pairs(min_span)
+    headline = f"{timed.sum():,} of {counted(int(passages.road_pairs.sum()), 'pair')} timed"
+    links = passages.links_between_readers(passages.timed_routes(min_span))
+    return common_score(passages, objective, served, [headline], metrics, links=links)
 
 
 def _untimed(problem: Problem[Any], title: str, missed: BoolArray) -> Listing:

@@ -6,13 +6,13 @@ from networks.arrays import BoolArray, FloatArray
 from solvers.core.control import SearchControl
 from solvers.readers.goal import Assessment, ReaderGoal
 
-HOPES = (0.0, 0.1, 0.3, 1.0)  # how much a reader's prospects count beside what it earns now
+HINT_WEIGHTS = (0.0, 0.1, 0.3, 1.0)  # how much a reader's prospects count beside what it earns now
 REMEMBERED_BYTES = 40_000_000
 RESTART_AFTER = 60  # rounds in which the current layout did not improve
 
 
 class ReaderSearch:
-    """Every choice that a public method returns keeps the rules."""
+    """An iterated local search over a goal's slots. Every choice that it returns keeps the rules."""
 
     def __init__(self, goal: ReaderGoal, control: SearchControl) -> None:
         self._goal, self._slots, self._control = goal, goal.slots, control
@@ -23,9 +23,11 @@ class ReaderSearch:
         full = self.assess(slots.usable)
         empty = self.assess(slots.held)
         self.tiny = 1e-11 * max(abs(full.value), *np.abs(empty.change), *empty.hint, 1e-300)
-        self._flat = np.ones(len(slots))
-        priced = np.isfinite(slots.money) and len(np.unique(slots.cost[slots.open])) > 1
-        self._dear = slots.cost + 1e-6 * slots.cost[slots.open].max() if priced else self._flat
+        self._equal_prices = np.ones(len(slots))
+        priced = np.isfinite(slots.budget_left) and len(np.unique(slots.cost[slots.open])) > 1
+        self._prices = (
+            slots.cost + 1e-6 * slots.cost[slots.open].max() if priced else self._equal_prices
+        )
         self._current, self._peak, self._idle = slots.held, -np.inf, 0
 
     def assess(self, choice: BoolArray) -> Assessment:
@@ -36,8 +38,8 @@ class ReaderSearch:
             self._seen[key] = self._goal.assess(choice)
         return self._seen[key]
 
-    def greedy(self, start: BoolArray, hope: float = 0.3) -> BoolArray:
-        return self._repaired(start.copy(), hope, self._dear, self._nothing, self._nothing)
+    def greedy(self, start: BoolArray, hint_weight: float = 0.3) -> BoolArray:
+        return self._repaired(start.copy(), hint_weight, self._prices, self._nothing, self._nothing)
 
     def resume_from(self, choice: BoolArray) -> None:
         self._current, self._peak, self._idle = choice, self.assess(choice).value, 0
@@ -55,13 +57,16 @@ class ReaderSearch:
             choice &= ~barred
         if restart or not barred.any():
             for _ in range(rng.integers(1, 3)):
-                kept[self._goal.team(rng)] = True
+                kept[self._goal.partner_slots(rng)] = True
             kept &= slots.open
             choice |= kept
-        hope, price = rng.choice(HOPES), self._dear if rng.random() < 0.7 else self._flat
+        hint_weight, price = (
+            rng.choice(HINT_WEIGHTS),
+            self._prices if rng.random() < 0.7 else self._equal_prices,
+        )
         if not restart and rng.random() < 0.4:
-            self._fill(choice, hope, price, barred, past_limit=int(rng.integers(1, 5)))
-        choice = self._repaired(choice, hope, price, barred, kept)
+            self._fill(choice, hint_weight, price, barred, past_limit=int(rng.integers(1, 5)))
+        choice = self._repaired(choice, hint_weight, price, barred, kept)
 
         value = self.assess(choice).value
         self._idle += 1
@@ -83,14 +88,19 @@ class ReaderSearch:
         return choice
 
     def _repaired(
-        self, choice: BoolArray, hope: float, price: FloatArray, barred: BoolArray, kept: BoolArray
+        self,
+        choice: BoolArray,
+        hint_weight: float,
+        price: FloatArray,
+        barred: BoolArray,
+        kept: BoolArray,
     ) -> BoolArray:
         for group in self._slots.required:
             if not choice[group].any():
                 gain = self.assess(choice).change[group] if len(group) > 1 else np.zeros(1)
                 choice[group[np.lexsort((-gain, barred[group]))[0]]] = True
         self._trim(choice, price, kept)
-        self._fill(choice, hope, price, barred)
+        self._fill(choice, hint_weight, price, barred)
         choice = self.tidied(choice)
         self._fill(choice, 0.0, price, self._nothing)
         return self._swapped(choice, price)
@@ -109,7 +119,7 @@ class ReaderSearch:
     def _fill(
         self,
         choice: BoolArray,
-        hope: float,
+        hint_weight: float,
         price: FloatArray,
         barred: BoolArray,
         past_limit: int = 0,
@@ -120,9 +130,11 @@ class ReaderSearch:
             if self._control.expired:
                 return
             seen = self.assess(choice)
-            gain = seen.change + (hope if room > 1 else 0.0) * seen.hint
-            money = slots.money - (0.0 if past_limit else slots.spent(choice))
-            wanted = slots.open & ~choice & ~barred & (slots.cost <= money) & (gain > self.tiny)
+            gain = seen.change + (hint_weight if room > 1 else 0.0) * seen.hint
+            budget_left = slots.budget_left - (0.0 if past_limit else slots.spent(choice))
+            wanted = (
+                slots.open & ~choice & ~barred & (slots.cost <= budget_left) & (gain > self.tiny)
+            )
             if not wanted.any():
                 return
             choice[np.argmax(np.where(wanted, gain / price, -np.inf))] = True

@@ -32,6 +32,8 @@ def segments_goal(problem: Problem[Any]) -> ReaderGoal:
 
 
 class _Segments(TrackGoal):
+    """AVI6 for any benefit of a segment, which a subclass supplies."""
+
     @abstractmethod
     def benefit(self, part: RouteSlots, track: IntArray, j: IntArray, h: IntArray) -> FloatArray:
         """Of each segment from entry j to entry h."""
@@ -62,7 +64,7 @@ class _Segments(TrackGoal):
 
 
 class FlowGoal(_Segments):
-    """A route's volume goes to the segment that ends at its first reader."""
+    """AVI6 by vehicles read: a route's volume goes to the segment that ends at its first reader."""
 
     def __init__(self, problem: Problem[Any]) -> None:
         slots = Slots.on_links(problem)
@@ -84,7 +86,7 @@ class FlowGoal(_Segments):
 
 
 class SegmentFlowGoal(_Segments):
-    """Two readers at one junction make no segment."""
+    """AVI6 by vehicles on each segment. Two readers at one junction make no segment."""
 
     def __init__(self, problem: Problem[Any]) -> None:
         slots = Slots.on_links(problem)
@@ -100,6 +102,8 @@ class SegmentFlowGoal(_Segments):
 
 
 class BenefitTableGoal(_Segments):
+    """AVI6 with the benefits in the planner's own table."""
+
     monotone = False  # a reader inside a listed segment splits it
 
     def __init__(self, problem: Problem[Any]) -> None:
@@ -136,7 +140,7 @@ class BenefitTableGoal(_Segments):
     def _prospect(self, part: RouteSlots, entries: IntArray) -> FloatArray:
         return self._stake[entries]
 
-    def team(self, rng: np.random.Generator) -> IntArray:
+    def partner_slots(self, rng: np.random.Generator) -> IntArray:
         if len(self._rows) == 0:
             return np.zeros(0, dtype=np.int64)
         return self._rows[drawn(np.cumsum(self._worth[:-1]), rng), 1:] * 3 + np.array([START, END])

@@ -74,14 +74,14 @@ class Slots:
         return [group[self.open[group]] for group in groups]
 
     @cached_property
-    def money(self) -> float:
+    def budget_left(self) -> float:
         """What is left for new readers."""
         return self.problem.budget_left + 1e-10 * (1 + self.problem.budget)
 
     @cached_property
     def most(self) -> int:
         """How many new readers the limit and the budget allow."""
-        affordable = int((np.cumsum(np.sort(self.cost[self.open])) <= self.money).sum())
+        affordable = int((np.cumsum(np.sort(self.cost[self.open])) <= self.budget_left).sum())
         left = self.problem.sensors_left
         return affordable if math.isinf(left) else min(affordable, int(left))
 
@@ -92,7 +92,7 @@ class Slots:
         return int(np.count_nonzero(choice & self.open))
 
     def fits(self, choice: BoolArray) -> bool:
-        return self.count(choice) <= self.most and self.spent(choice) <= self.money
+        return self.count(choice) <= self.most and self.spent(choice) <= self.budget_left
 
     def removable(self, choice: BoolArray) -> BoolArray:
         free = choice & self.open

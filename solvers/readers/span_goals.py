@@ -10,22 +10,24 @@ from solvers.readers import programs
 from solvers.readers.bounds import NEVER, Relaxation
 from solvers.readers.goal import TrackGoal
 from solvers.readers.slots import Slots
-from solvers.readers.tracks import ReaderSpans, RouteSlots, reaches, tracks_of
+from solvers.readers.tracks import ReaderSpans, RouteSlots, spans_of, tracks_of
 
 Measures = tuple[FloatArray, FloatArray, FloatArray]
 
 
 class DistanceGoal(TrackGoal):
+    """AVI5: the vehicle-distance between each route's first and last reader."""
+
     def __init__(self, problem: Problem[Any]) -> None:
         slots = Slots.on_links(problem)
         super().__init__(slots, tracks_of(slots, by_pair=False))
 
     def measure(self, part: RouteSlots, entries: IntArray, choice: BoolArray) -> Measures:
-        now, then = reaches(part, choice)
+        now, then = spans_of(part, choice)
         owner = part.owner
         volume = part.volume[owner]
-        prospect = now.promise(part.length).clip(0)[owner]
-        hint = then.promise(part.length[owner]).clip(0) - prospect
+        prospect = now.possible_span(part.length).clip(0)[owner]
+        hint = then.possible_span(part.length[owner]).clip(0) - prospect
         return part.volume * now.span, volume * (then.span - now.span[owner]), volume * hint / 2
 
     def relaxation(self) -> Relaxation:
@@ -49,7 +51,7 @@ class PairGoal(TrackGoal):
         super().__init__(slots, tracks)
         self._weight, self._per_reading = weight.astype(np.float64), per_reading
         self._min_span, self._pair = problem.params.min_span, problem.routes.pair
-        # A slot acts on all of a pair's routes at once, so its first entry there speaks for all.
+        # A slot acts on all of a pair's routes at once, so its first entry takes the effect.
         cells = tracks.group[tracks.owner] * len(slots) + tracks.slot
         _, first, cell = np.unique(cells, return_index=True, return_inverse=True)
         self._behind_first = np.arange(len(cells)) - first[cell]
@@ -58,7 +60,7 @@ class PairGoal(TrackGoal):
         return self._weight[self._pair[part.route[part.group_starts[:-1]]]]
 
     def measure(self, part: RouteSlots, entries: IntArray, choice: BoolArray) -> Measures:
-        now, then = reaches(part, choice)
+        now, then = spans_of(part, choice)
         owner, needed = part.owner, part.needed(self._min_span)
         timed, begun = now.timed(needed), _begun(now, part.length, needed)
         timed_then = then.timed(needed[owner])
@@ -69,16 +71,16 @@ class PairGoal(TrackGoal):
         done = np.bincount(part.group, timed, len(sizes))
         steps = done + np.bincount(part.group, begun, len(sizes))
         behind = self._behind_first[entries]
-        speaker, speaks = np.arange(size) - behind, np.flatnonzero(behind == 0)
-        more_done = np.bincount(speaker, timed_then - timed[owner].astype(float), size)[speaks]
-        more_begun = np.bincount(speaker, begun_then - begun[owner].astype(float), size)[speaks]
-        pair = part.group[owner[speaks]]
+        first_entry, firsts = np.arange(size) - behind, np.flatnonzero(behind == 0)
+        more_done = np.bincount(first_entry, timed_then - timed[owner].astype(float), size)[firsts]
+        more_begun = np.bincount(first_entry, begun_then - begun[owner].astype(float), size)[firsts]
+        pair = part.group[owner[firsts]]
         whole, progress = (done == sizes).astype(float), steps / (2 * sizes)
         progress_then = progress[pair] + (more_done + more_begun) / (2 * sizes[pair])
 
         values, change, hint = weight * whole, np.zeros(size), np.zeros(size)
-        change[speaks] = weight[pair] * ((done[pair] + more_done == sizes[pair]) - whole[pair])
-        hint[speaks] = weight[pair] * (progress_then**2 - progress[pair] ** 2)
+        change[firsts] = weight[pair] * ((done[pair] + more_done == sizes[pair]) - whole[pair])
+        hint[firsts] = weight[pair] * (progress_then**2 - progress[pair] ** 2)
         if self._per_reading:
             worth, readings = self._per_reading * part.volume, (now.count - 1) * timed
             values += np.bincount(part.group, worth * readings, len(sizes))
@@ -134,6 +136,6 @@ def most_readings(tracks: RouteSlots, slots: Slots) -> FloatArray:
     return (1 - 1 / readers)[tracks.owner]
 
 
-def _begun(reach: ReaderSpans, length: FloatArray, needed: FloatArray) -> BoolArray:
+def _begun(spans: ReaderSpans, length: FloatArray, needed: FloatArray) -> BoolArray:
     """Timed, or one reader short of it."""
-    return reach.promise(length) >= needed
+    return spans.possible_span(length) >= needed

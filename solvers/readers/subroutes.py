@@ -33,7 +33,7 @@ def subroutes_solver(method: Method) -> Solver:
         listener.stage("Finding the routes that drive each stretch")
         slots, targets = _targets(problem)
         control = with_patience(control, slots) if method == "auto" else control
-        search = _Search(slots, targets, control.share(1.0 if method == "search" else 0.4))
+        search = _StretchSearch(slots, targets, control.share(1.0 if method == "search" else 0.4))
         patience = 0 if method == "exact" else 20 + 10 * len(targets)
         listener.stage("Looking for the cheapest layout")
         return CheapestReaders(slots, listener, Message("choose fewer stretches")).solve(
@@ -158,6 +158,8 @@ def _blocked(
 
 
 class _Target:
+    """One stretch to time, with its ways and their clauses as sparse matrices."""
+
     def __init__(self, ways: list[Way], slot_count: int) -> None:
         clauses = list(dict.fromkeys(clause for way in ways for clause in way))
         number = {clause: at for at, clause in enumerate(clauses)}
@@ -195,7 +197,7 @@ def _matrix(rows: Iterable[Iterable[int]], width: int) -> sparse.csr_array:
     return sparse.csr_array(cells, shape=(len(lists), width))
 
 
-class _Search:
+class _StretchSearch:
     """Takes some readers out, and serves the stretches again in a new order at shaken prices."""
 
     def __init__(self, slots: Slots, targets: list[list[Way]], control: SearchControl) -> None:
@@ -229,10 +231,10 @@ class _Search:
             choice[slot] = not all(target.met(choice) for target in self._users.get(slot, ()))
 
     def _bound(self, cost: FloatArray) -> float:
-        """Each clause that cannot be avoided takes a toll from the price of its slots."""
+        """Each clause that cannot be avoided is charged against the price of its slots."""
         left, bound = cost.copy(), 0.0
         for clause in sorted((c for target in self._targets for c in target.shared), key=len):
-            toll = float(left[list(clause)].min())
-            left[list(clause)] -= toll
-            bound += toll
+            charge = float(left[list(clause)].min())
+            left[list(clause)] -= charge
+            bound += charge
         return bound

@@ -18,7 +18,11 @@ MOST_PASSAGES = 1_500_000  # of a route over a link
 
 @dataclass(frozen=True, eq=False)
 class RouteSlots:
-    """Track t has the entries starts[t]:starts[t + 1]. The tracks of a group lie together."""
+    """The slots that each route passes, in driving order.
+
+    A track is one route, and an entry is one slot on it. Track t has the entries starts[t]:starts[t
+    + 1]. A group is a route or an O/D pair, and its tracks lie together.
+    """
 
     group_starts: IntArray
     starts: IntArray
@@ -26,7 +30,7 @@ class RouteSlots:
     volume: FloatArray
     length: FloatArray
     slot: IntArray  # by entry
-    at: FloatArray
+    at: FloatArray  # the distance from the route's start
 
     def __len__(self) -> int:
         return len(self.route)
@@ -74,7 +78,7 @@ class ReaderSpans:
     def timed(self, needed: FloatArray) -> BoolArray:
         return (self.count >= 2) & (self.span >= needed)
 
-    def promise(self, length: FloatArray) -> FloatArray:
+    def possible_span(self, length: FloatArray) -> FloatArray:
         """The longest span that one more reader could give; -inf with no reader."""
         return np.maximum(self.last, length - self.first)
 
@@ -118,8 +122,8 @@ def tracks_of(slots: Slots, *, by_pair: bool) -> RouteSlots:
     )
 
 
-def reaches(tracks: RouteSlots, choice: BoolArray) -> tuple[ReaderSpans, ReaderSpans]:
-    """Each track's reach now and, by entry, once that entry's reader is added or taken away."""
+def spans_of(tracks: RouteSlots, choice: BoolArray) -> tuple[ReaderSpans, ReaderSpans]:
+    """Each track's span now and, by entry, once that entry's reader is added or taken away."""
     on = np.flatnonzero(choice[tracks.slot])
     owner, home = tracks.owner, tracks.owner[on]
     count = np.bincount(home, minlength=len(tracks))

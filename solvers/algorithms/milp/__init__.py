@@ -2,7 +2,7 @@
 
 HiGHS can overrun its time limit many times over and ignores interrupts, so it runs in a process of
 its own, which is killed at the deadline. Each better solution is sent back as it is found. That
-also leaves this process free to search meanwhile: see `Running`.
+also leaves this process free to search meanwhile: see `BackgroundSolve`.
 """
 
 from solvers.algorithms.milp.process import BackgroundSolve, release_workers, solve_program

@@ -23,6 +23,8 @@ GRACE_SECONDS = 0.3  # for HiGHS to stop by itself and send its last bound
 
 
 class _Worker:
+    """One HiGHS process, and the queue of the messages that it sends back."""
+
     def __init__(self) -> None:
         script = Path(__file__).with_name("worker.py")
         self.process = subprocess.Popen(
@@ -108,13 +110,13 @@ class BackgroundSolve:
 
     @property
     def outcome(self) -> Outcome:
-        """As things stand."""
+        """The best solution and bound so far."""
         program = self._program
         objective = None if self._x is None else float(program.cost @ self._x + program.offset)
         return Outcome(self._status, self._x, objective, self._bound)
 
     def poll(self, seconds: float = 0) -> bool:
-        """Takes in the news, waiting up to `seconds` for some. True once the solve has ended."""
+        """Reads the solver's messages, waiting up to `seconds` for one. True once it has ended."""
         while self._worker is not None:
             try:
                 self._hear(*self._worker.messages.get(timeout=seconds))
@@ -192,6 +194,6 @@ class BackgroundSolve:
 
 
 def solve_program(program: Program, control: SearchControl, **keywords: Any) -> Outcome:
-    """Takes the keywords of `Running`, and waits for the outcome."""
+    """Takes the keywords of `BackgroundSolve`, and waits for the outcome."""
     with BackgroundSolve(program, control, **keywords) as running:
         return running.wait()

@@ -58,6 +58,8 @@ class Program:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """How a solve ended, with its best solution and its bound."""
+
     status: Literal["optimal", "infeasible", "stopped"]
     x: FloatArray | None  # the best found, with its integer variables rounded
     objective: float | None

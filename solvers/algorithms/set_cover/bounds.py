@@ -13,6 +13,8 @@ LOOK_EVERY = 20  # rounds between looks at the bound
 
 @dataclass(frozen=True, eq=False)
 class LagrangianBound:
+    """A lower bound on a cover's cost, with what its row prices say of each column."""
+
     bound: float
     reduced_cost: FloatArray  # a cover with column j costs at least bound + reduced_cost[j]
     share: FloatArray  # by column: about how much of it the linear program takes

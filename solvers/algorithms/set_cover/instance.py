@@ -14,6 +14,8 @@ from solvers.algorithms.milp import Program
 
 @dataclass(frozen=True, eq=False)
 class Cover:
+    """The columns that cover every row, with their cost and a lower bound on it."""
+
     columns: IntArray  # rising
     cost: float
     bound: float = 0.0  # no cover costs less

@@ -15,6 +15,8 @@ from solvers.core.control import SearchControl
 
 @dataclass(frozen=True, eq=False)
 class MaxCoverage:
+    """Choose at most `most` columns within the budget, to cover the most weight of rows."""
+
     instance: CoverInstance
     weight: FloatArray  # by row, above zero
     budget: float
@@ -68,7 +70,7 @@ class MaxCoverage:
         )
 
     def upper_bound(self, lower: float, control: SearchControl, rounds: int) -> float:
-        """Lagrangian: each row sells part of its weight to its columns, which fill a knapsack."""
+        """A Lagrangian bound: part of each row's weight goes to its columns, in a knapsack."""
         rows, weight = self.real_rows, self.weight
 
         def relax(price: FloatArray) -> tuple[float, FloatArray]:
@@ -137,10 +139,10 @@ class Selection:
             spread = np.repeat(weight, np.diff(starts))
             self.gain -= np.bincount(rows.indices[entries], spread, len(self.gain))
 
-    def fill(self, thrift: float, barred: IntArray | None = None) -> None:
-        """Adds the best gain / cost ** thrift while any fits. `barred` cannot come first."""
+    def fill(self, cost_power: float, barred: IntArray | None = None) -> None:
+        """Adds the best gain / cost ** cost_power while any fits. `barred` cannot come first."""
         cost = self.instance.cost
-        worth = np.maximum(cost, 1e-9 * (cost.max(initial=0) or 1.0)) ** -thrift
+        worth = np.maximum(cost, 1e-9 * (cost.max(initial=0) or 1.0)) ** -cost_power
         while self.chosen.sum() + 1 <= self.problem.most:
             left = self.problem.budget - cost[self.chosen].sum()
             useful = (cost <= left) & ~self.chosen & (self.gain > self.noise)

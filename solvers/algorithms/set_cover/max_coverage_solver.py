@@ -51,8 +51,8 @@ def solve_budgeted(
     """Leaves its answer in `best`."""
     problem, whole = best.problem, float(best.problem.weight.sum())
     one_limit = math.isinf(problem.budget) or np.ptp(problem.instance.cost) == 0
-    for thrift in (0.0,) if one_limit else (1.0, 0.0):
-        best.offer(_filled(problem, start[:0], thrift).chosen)
+    for cost_power in (0.0,) if one_limit else (1.0, 0.0):
+        best.offer(_filled(problem, start[:0], cost_power).chosen)
     best.lower_bound_to(whole)
     if method == "greedy":
         return
@@ -64,7 +64,7 @@ def solve_budgeted(
             problem.instance.rows, problem.instance.cost, share, start=best.columns, method=method
         )
         best.offer(problem.instance.mask(cover.columns), wins_ties=True)
-    walk = _Walk(best, control.seed)
+    walk = _RuinAndRecreate(best, control.seed)
     if method != "exact":
         walk.until_stalled(50 + 2 * len(best.columns), control.share(0.3))
     large = problem.instance.size > LARGEST_PROGRAM
@@ -87,17 +87,17 @@ def _selected(problem: MaxCoverage, columns: IntArray) -> Selection:
     return selection
 
 
-def _filled(problem: MaxCoverage, start: IntArray, thrift: float) -> Selection:
+def _filled(problem: MaxCoverage, start: IntArray, cost_power: float) -> Selection:
     selection = _selected(problem, start)
     if not problem.fits(selection.chosen):
         for column in sorted(start.tolist(), key=selection.loss):
             if not problem.fits(selection.chosen):
                 selection.flip(column)
-    selection.fill(thrift)
+    selection.fill(cost_power)
     return selection
 
 
-class _Walk:
+class _RuinAndRecreate:
     """Drops a few columns and refills greedily. A slightly worse choice is kept too."""
 
     def __init__(self, best: CoverageIncumbent, seed: int) -> None:
@@ -116,8 +116,8 @@ class _Walk:
         dropped = rng.permutation(members)[: rng.geometric(0.5)]
         for column in dropped.tolist():
             trial.flip(column)
-        thrift = 0.0 if math.isinf(best.problem.budget) else rng.choice([1.0, 1.0, 0.5, 0.0])
-        trial.fill(float(thrift), dropped)
+        cost_power = 0.0 if math.isinf(best.problem.budget) else rng.choice([1.0, 1.0, 0.5, 0.0])
+        trial.fill(float(cost_power), dropped)
         self.stalled_for += 1
         if trial.value > best.value * (1 + 1e-9):
             best.offer(trial.chosen)
@@ -127,7 +127,9 @@ class _Walk:
             self.kept, self.trial = trial, self.kept
 
 
-def _with_highs(best: CoverageIncumbent, walk: _Walk | None, control: SearchControl) -> None:
+def _with_highs(
+    best: CoverageIncumbent, walk: _RuinAndRecreate | None, control: SearchControl
+) -> None:
     if best.proven:
         return
     problem, instance = best.problem, best.problem.instance

@@ -20,7 +20,7 @@ class Reduced:
     core: CoverInstance
     kept: IntArray  # the core's columns in the whole
     forced: BoolArray
-    heir: IntArray  # for each column of the whole, one that does at least its work
+    stand_in: IntArray  # for each column of the whole, one that holds all its rows
 
     def expand(self, cover: BoolArray) -> BoolArray:
         whole = self.forced.copy()
@@ -29,13 +29,13 @@ class Reduced:
 
     def shrink(self, whole: BoolArray) -> BoolArray:
         inherited = np.zeros(len(whole), dtype=bool)
-        inherited[self.heir[whole]] = True
+        inherited[self.stand_in[whole]] = True
         return inherited[self.kept]
 
 
 def reduce(instance: CoverInstance, control: SearchControl) -> Reduced:
     """Takes forced and free columns, and drops dominated rows and columns, until little changes."""
-    kept, heir = np.arange(instance.width), np.arange(instance.width)
+    kept, stand_in = np.arange(instance.width), np.arange(instance.width)
     forced = np.zeros(instance.width, dtype=bool)
     core = instance
     while core.height:
@@ -50,12 +50,12 @@ def reduce(instance: CoverInstance, control: SearchControl) -> Reduced:
         better = _better_columns(core, control)
         renamed = np.arange(instance.width)
         renamed[kept] = kept[better]
-        heir = renamed[heir]
+        stand_in = renamed[stand_in]
         useful = (better == np.arange(core.width)) & (np.diff(core.columns.indptr) > 0)
         core, kept = _part(core, None, useful, core.need), kept[useful]
         if core.size > 0.995 * before and not _forced_columns(core).any():
             break
-    return Reduced(core, kept, forced, heir)
+    return Reduced(core, kept, forced, stand_in)
 
 
 def needs_compiled(instance: CoverInstance) -> bool:

@@ -15,7 +15,10 @@ MODULUS = 2**31 - 1
 
 
 class CoverSearch:
-    """Resumable. The same seed gives the same steps, however they are sliced or run."""
+    """A local search for a cheaper cover, which can be paused and resumed.
+
+    The same seed gives the same steps, however they are sliced, and compiled or not.
+    """
 
     def __init__(self, instance: CoverInstance, cover: BoolArray, seed: int) -> None:
         self.instance = instance
@@ -41,7 +44,7 @@ class CoverSearch:
         self._counters = np.array([0, first_random, cover.sum(), 0, 0], dtype=np.int64)
         total = float(instance.cost[cover].sum())
         margin = max(instance.step / 2, total * 1e-9)
-        self._money = np.array([total, total - margin, margin])
+        self._totals = np.array([total, total - margin, margin])
 
     @property
     def steps(self) -> int:
@@ -61,7 +64,7 @@ class CoverSearch:
             self._by_row,
             self._by_column,
             self._counters,
-            self._money,
+            self._totals,
             self.best,
         )
         return int(self._counters[IMPROVED]) != before
@@ -75,7 +78,7 @@ def _walk(
     by_row: tuple[IntArray, ...],
     by_column: tuple[Any, ...],
     counters: IntArray,
-    money: FloatArray,
+    totals: FloatArray,
     best: BoolArray,
 ) -> None:
     """A step drops a column, adds one to a short row, and gets back just under the best cost.
@@ -84,11 +87,11 @@ def _walk(
     hurt by dropping it. The moves are phases of one loop, as calls here would halve the speed.
     """
     row_starts, row_columns, starts, rows, need = matrix
-    cost, thrift = prices
+    cost, inverse_cost = prices
     count, member_sum, weight, short, short_place = by_row
     inside, score, moved, members = by_column
     step, random, member_count, short_count = counters[0], counters[1], counters[2], counters[3]
-    total, ceiling, margin = money[0], money[1], money[2]
+    total, ceiling, margin = totals[0], totals[1], totals[2]
     last_step, phase = step + steps, OPEN
     while step < last_step:
         random = random * 48271 % MODULUS
@@ -102,7 +105,7 @@ def _walk(
         if dropping:
             place, least, resting = random % member_count, np.inf, step - 1 - (random >> 20) % 2
             for at in range(member_count):
-                loss = score[members[at]] * thrift[members[at]]
+                loss = score[members[at]] * inverse_cost[members[at]]
                 if loss <= least:
                     age = moved[members[at]]
                     if age < resting and (loss < least or age < moved[members[place]]):
@@ -114,7 +117,7 @@ def _walk(
             row, top, resting = short[random % short_count], -2.0, step - (random >> 20) % 2
             for at in range(row_starts[row], row_starts[row + 1]):
                 other = row_columns[at]
-                merit = score[other] * thrift[other]
+                merit = score[other] * inverse_cost[other]
                 if merit >= top and not inside[other]:
                     merit = merit if moved[other] < resting else -1.0
                     if merit > top or (merit == top and moved[other] < moved[chosen]):
@@ -160,4 +163,4 @@ def _walk(
         inside[chosen], score[chosen], moved[chosen] = not dropping, own_score, step
         total += by * cost[chosen]
     counters[0], counters[1], counters[2], counters[3] = step, random, member_count, short_count
-    money[0], money[1] = total, ceiling
+    totals[0], totals[1] = total, ceiling

@@ -45,7 +45,7 @@ def solve_cover(
     Raises Uncoverable if a row has too few columns.
     """
     instance = CoverInstance.of(rows, cost, need)
-    best = _Best(instance, on_cover, on_bound)
+    best = _CoverIncumbent(instance, on_cover, on_bound)
     if method == "greedy":
         best.offer(greedy_cover(instance))
         return best.answer()
@@ -59,7 +59,7 @@ def solve_cover(
         warm_up()
         control = control.lasting(max(control.seconds_left, least))
     reduced = reduce(instance, control.share(0.5))
-    core = _Core(reduced, best, control)
+    core = _CoreSolver(reduced, best, control)
     if warm is not None:
         core.offer(pruned(reduced.core, greedy_cover(reduced.core, reduced.shrink(warm))))
     core.offer(pruned(reduced.core, greedy_cover(reduced.core)))
@@ -77,7 +77,7 @@ def warm_up() -> None:
     CoverSearch(core, greedy_cover(core), 0).run(1)
 
 
-class _Best:
+class _CoverIncumbent:
     """The best cover and bound of the whole problem."""
 
     def __init__(
@@ -108,10 +108,10 @@ class _Best:
         return Cover(self.columns, self.cost, self.bound)
 
 
-class _Core:
-    """The work on what the reductions left."""
+class _CoreSolver:
+    """Solves the core, which is the part of the problem that the reductions leave."""
 
-    def __init__(self, reduced: Reduced, best: _Best, control: SearchControl) -> None:
+    def __init__(self, reduced: Reduced, best: _CoverIncumbent, control: SearchControl) -> None:
         self.reduced, self.instance, self.best = reduced, reduced.core, best
         self.control = control
         self.paid = float(best.instance.cost[reduced.forced].sum())

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from solvers.core.control import SearchControl
 from solvers.core.rules import Rules, SiteCost
 from solvers.core.solution import Infeasible
-from solvers.freeway.judge import PlanEvaluator
+from solvers.freeway.evaluator import PlanEvaluator
+from solvers.freeway.instance import CorridorInstance
 from solvers.freeway.models import FREEWAY
 from solvers.freeway.paths import shortest_paths
-from solvers.freeway.task import CorridorInstance
 from tests.solvers.freeway.corridors import SECTIONS, posed, problems, random_stations, solved
 
 pytestmark = pytest.mark.slow
@@ -82,10 +82,10 @@ def keeps_the_rules(solver, problem):
 @settings(max_examples=60)
 @given(problems(most_cells=5))
 def test_the_heuristics_weigh_a_plan_as_scoring_does(problem):
-    judge = PlanEvaluator(CorridorInstance.of(problem))
+    evaluator = PlanEvaluator(CorridorInstance.of(problem))
     for layout, error in scored_layouts(problem, within_limits=False):
         plan = tuple(sorted(sensor.site for sensor in layout))
-        assert judge.error(plan) == pytest.approx(error)
+        assert evaluator.error(plan) == pytest.approx(error)
 
 
 @settings(max_examples=12)

@@ -8,7 +8,6 @@ from networks.corridor.corridor import DAY_S, Corridor, SpeedField
 from networks.corridor.demo_freeway import demo_freeway
 from networks.errors import InputError
 from networks.formats.freeway import read_freeway
-from networks.messages import Remedy
 from solvers.core.control import SearchControl
 from solvers.core.engine import solve
 from solvers.core.rules import Rules
@@ -125,9 +124,8 @@ def test_more_detectors_than_cells():
 
 
 def test_too_many_cells():
-    with pytest.raises(InputError) as refusal:
+    with pytest.raises(InputError, match="Choose longer cells"):
         posed(three_speeds(), cell_length=1)
-    assert Remedy("cell_length") in refusal.value.message.remedies
 
 
 def test_a_budget_below_one_detector_names_the_least():

@@ -12,6 +12,8 @@ from solvers.estimation.loads import Loads
 
 @dataclass(frozen=True, eq=False)
 class CandidateLinks:
+    """The links that have or may take a counter, with their prices and the limits."""
+
     links: IntArray
     share: sparse.csr_array  # their rows of Loads.share
     cost: FloatArray  # zero where held

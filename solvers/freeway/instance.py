@@ -22,6 +22,8 @@ Plan = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False)
 class CorridorInstance:
+    """The corridor's survey, with each cell's price and availability, and the limits."""
+
     survey: Survey
     params: FreewayParameters
     price: FloatArray  # zero where a detector is given
@@ -117,16 +119,18 @@ class CorridorInstance:
 
 @dataclass
 class DetectorPlans:
+    """What a method found: the best plan, a plan for each count, and any bounds."""
+
     by_count: dict[int, Plan] = field(default_factory=dict)  # the budget aside
     best: Plan | None = None  # within the budget and the limit
     bounds: dict[int, float] = field(default_factory=dict)  # on all plans of a count
     bound: float | None = None  # on all plans within the budget and the limit
-    starved: bool = False  # time ran out before the method proper could begin
+    timed_out: bool = False  # time ran out before the method proper could begin
 
 
 Method = Callable[[CorridorInstance, Sequence[int], SearchControl], DetectorPlans]
-"""Finds the best plan within the task's limits, and plans of these counts for the curve."""
+"""Finds the best plan within the instance's limits, and plans of these counts for the curve."""
 
 
-def is_limited(task: CorridorInstance) -> bool:
-    return math.isfinite(task.budget) or math.isfinite(task.limit)
+def is_limited(instance: CorridorInstance) -> bool:
+    return math.isfinite(instance.budget) or math.isfinite(instance.limit)
