@@ -26,7 +26,17 @@ def quickest_routes(
     limits: IntArray,
     most: int,
 ) -> tuple[IntArray, IntArray, IntArray]:
-    """How many routes each source has within its time limit, and the routes as (starts, arcs)."""
+    """How many routes each source has within its time limit, and the routes as (starts, arcs).
+
+        out_starts  node n is left by the arcs out_starts[n] to out_starts[n + 1] - 1
+        tail, head  by arc: the node that it leaves, and the node that it enters
+        ticks       by arc: its free-flow time, as a whole number
+        to_go       by node: the least time from it to the target
+        sources     the node at which each pair starts
+        limits      by source: the longest time that a route may take
+
+    Route r has the arcs arcs[starts[r]:starts[r + 1]]. The routes come source by source.
+    """
     # A mark holds while it equals `stamp`, so nothing is ever cleared.
     stamp = 0
     closed = np.zeros(len(to_go), dtype=np.int64)
@@ -110,7 +120,16 @@ def _search(
     target: int,
     reach: int,
 ) -> int:
-    """The least time at the target, with its path in `via`; or, if over `reach`, a lower bound."""
+    """The least time at the target, with its path in `via`; or, if over `reach`, a lower bound.
+
+    The graph and `to_go` are as in `quickest_routes`. A mark holds while it equals `stamp`.
+
+        closed  by node: a mark that it is settled, or lies on the route before the spur
+        opened  by node: a mark that this search has reached it
+        barred  by arc: a mark that a known route already leaves the spur by it
+        spent   by node: the least time found from the source
+        via     by node: the arc by which that time is reached
+    """
     beyond = NEVER
     frontier = [(spent[spur] + to_go[spur], to_go[spur], spur)]
     while frontier:
@@ -134,6 +153,10 @@ def _search(
 
 @Kernel
 def _append_path(arcs: list[int], tail: IntArray, via: IntArray, spur: int, node: int) -> None:
+    """Appends to `arcs` the path from `spur` to `node`, in driving order.
+
+    `via` holds the arc into each node, and `tail` the node that each arc leaves.
+    """
     first = len(arcs)
     while node != spur:
         arcs.append(via[node])

@@ -35,7 +35,17 @@ def distinct_routes(
     limits: IntArray,
     most: int,
 ) -> tuple[IntArray, IntArray, IntArray]:
-    """How many routes each source has within its time limit, and the routes as (starts, arcs)."""
+    """How many routes each source has within its time limit, and the routes as (starts, arcs).
+
+        out_starts  node n is left by the arcs out_starts[n] to out_starts[n + 1] - 1
+        tail, head  by arc: the node that it leaves, and the node that it enters
+        ticks       by arc: its free-flow time, as a whole number
+        to_go       by node: the least time from it to the target
+        sources     the node at which each pair starts
+        limits      by source: the longest time that a route may take
+
+    Route r has the arcs arcs[starts[r]:starts[r + 1]]. The routes come source by source.
+    """
     stamp = 0
     mark = np.zeros(len(to_go), dtype=np.int64)
     spent = np.zeros(len(to_go), dtype=np.int64)
@@ -106,6 +116,14 @@ def _search(
     """Leaves in `via` a path that feels quick and is truly within the limit.
 
     With no haste, it keeps to quickest paths. A node is open at `stamp` and closed at one more.
+
+    The graph and `to_go` are as in `distinct_routes`.
+
+        extra  by arc: the penalty added to its time
+        mark   by node: whether it is open or closed, as above
+        spent  by node: the true time from the source, along the path found
+        felt   by node: the same time with the penalties
+        via    by node: the last arc of that path
     """
     reach = limit if haste > 0 else min(limit, to_go[source])
     spent[source], felt[source] = 0, 0.0

@@ -14,7 +14,12 @@ NEVER = 2**61  # the time from a node that has no path
 def times_to(
     in_starts: IntArray, in_arcs: IntArray, tail: IntArray, ticks: IntArray, target: int
 ) -> IntArray:
-    """Dijkstra's algorithm, against the direction of travel."""
+    """By node, the least time to the target: Dijkstra's algorithm, against the traffic.
+
+        in_starts, in_arcs  node n is entered by the arcs in_arcs[in_starts[n]:in_starts[n + 1]]
+        tail                by arc: the node that it leaves
+        ticks               by arc: its free-flow time, as a whole number
+    """
     to_go = np.full(len(in_starts) - 1, NEVER, dtype=np.int64)
     to_go[target] = 0
     frontier = [(to_go[target], target)]

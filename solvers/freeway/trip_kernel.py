@@ -25,9 +25,19 @@ def plan_error(
     estimator: int,
     error: int,
 ) -> float:
-    """A row of `legs` is its length, the cells before and after it, how far its start and its end
-    lie between those, and the length of the stretch that it closes, or -1. `true_s` has the
-    time at which each vehicle closes each stretch.
+    """The error of one plan, from driving every vehicle along its legs.
+
+        speed        by cell and period: what a detector there reads, in m/s
+        period       by vehicle: the period in which it enters the corridor
+        offset_s     by vehicle: how far into that period it enters
+        last_period  by vehicle: the last period before the data breaks off
+        legs         by leg: its length; the cells whose detectors stand before and after it; how
+                     far its start and its end lie between those two, from 0 to 1; and the length
+                     of the stretch that it closes, or -1
+        true_s       by stretch and vehicle: the true time from entry to the stretch's end
+
+    `estimator` and `error` are positions in ESTIMATORS and ERRORS. With `mean_speed`, a leg is
+    driven at the mean of its two speeds, and otherwise half of it at each.
     """
     vehicles = len(period)
     clock, opened, total = np.zeros(vehicles), np.zeros(vehicles), 0.0

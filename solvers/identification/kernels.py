@@ -18,31 +18,33 @@ WORD = 62  # bits used in each 64-bit word
 
 
 class GroupArrays(NamedTuple):
-    link_starts: IntArray
+    """The routes grouped by scan sequence. A place is a position in the RouteChain."""
+
+    link_starts: IntArray  # link a has the places places[link_starts[a]:link_starts[a + 1]]
     places: Int32Array
-    route: Int32Array
-    token: Int32Array
-    left: IntArray
-    right: IntArray
-    weight: FloatArray
-    on: BoolArray  # by link
-    lit: BoolArray  # by place
-    code: IntArray  # by route
-    table: IntArray
-    group_count: IntArray  # one number
+    route: Int32Array  # by place: the route that it belongs to
+    token: Int32Array  # by place: its link, made distinct where the route passes it again
+    left: IntArray  # by token: its random factor as the earlier of two scans in a row
+    right: IntArray  # by token: its random factor as the later of the two
+    weight: FloatArray  # by route: what identifying it is worth
+    on: BoolArray  # by link: it has a scanner
+    lit: BoolArray  # by place: it is scanned, or is a mark between routes
+    code: IntArray  # by route: the code of its scan sequence
+    table: IntArray  # by slot of the hash table: a group's CODE, SIZE and MEMBERS
+    group_count: IntArray  # one number: how many groups there are
 
 
 class CounterColumns(NamedTuple):
-    """Counters' columns, the cheapest first, and room to eliminate in."""
+    """The links that can be counted, as columns from the cheapest, and room to eliminate in."""
 
-    marks: IntArray
-    column: Int32Array  # by place on the driven tape; -1 where no counter can stand
-    price: FloatArray  # by column
+    marks: IntArray  # by route: the place of the mark before it, in the chain in driving order
+    column: Int32Array  # by place in that chain: its link's column; -1 where no counter can stand
+    price: FloatArray  # by column: what using its count adds to the cost
     bought: FloatArray  # by column: 1 if a counter there adds to the number of sensors
-    ones: IntArray  # by pivot column: a vector modulo 3, as the bits of its 1s and of its 2s
-    twos: IntArray
-    pivot: BoolArray  # by column
-    leader: IntArray  # by slot of the table: the last route met in that group
+    ones: IntArray  # by pivot column, and a last row to work in: the bits of a vector's 1s
+    twos: IntArray  # the same for its 2s, as the vectors are modulo 3
+    pivot: BoolArray  # by column: its counter is needed
+    leader: IntArray  # by slot of the hash table: the last route met in that group
 
 
 @Kernel
@@ -102,7 +104,10 @@ def flip(state: GroupArrays, link: int) -> float:
 
 @Kernel
 def flip_each(state: GroupArrays, links: IntArray, worst: float, gains: FloatArray) -> None:
-    """Flips the links in turn, and flips back each one that gains less than `worst`."""
+    """Flips the links in turn, and flips back each one that gains less than `worst`.
+
+    `gains[i]` receives the change in identified weight from flipping `links[i]`.
+    """
     for at in range(len(links)):
         gains[at] = flip(state, links[at])
         if gains[at] < worst:
@@ -125,9 +130,14 @@ def anneal_budget(
     record: float,
     best: BoolArray,
 ) -> None:
-    """Adds a scanner and drops others until the budget holds, judged by value less toll x cost.
+    """Anneals the scanners within a budget, judged by their value less cost_penalty x cost.
 
-    `best` gets the best layout that gains more than `record` over the start.
+    A move adds a scanner, and drops others until the budget and the limit hold.
+
+        links      the links that may take a scanner
+        neighbour  by place: its link if that is one of `links`, or else -1
+        cost       by link: a scanner's price
+        best       by link: receives the best layout that gains more than `record` over the start
     """
     chosen = np.empty(len(links) + 1, dtype=np.int64)
     count, spent, value, dearest = 0, 0.0, 0.0, 0.0
@@ -270,9 +280,16 @@ def anneal_mix(
 ) -> float:
     """Adds, drops and moves scanners. Each layout is priced with its cheapest counters.
 
-    `rules` holds the fine for each missing equation or surplus sensor, the sensor limit, the
-    equations that no layout has, the number of free counters and the least price of another.
-    `best` gets the scanners of the cheapest sound layout under `record`, whose cost is returned.
+    Returns the cost of the cheapest feasible layout found under `record`, or else `record`.
+
+        links      the links that may take a scanner
+        neighbour  by place in driving order: its link if that is one of `links`, or else -1
+        cost       by link: what a scanner adds to the cost
+        bought     by link: 1 if a scanner there adds to the number of sensors
+        rules      the penalty for each missing equation or surplus sensor, the sensor limit, the
+                   equations that no layout has, the number of free counters, and the least price
+                   of another counter
+        best       by link: receives the scanners of that layout
     """
     penalty, limit, slack, free, least = rules
     spent, count, energy = 0.0, 0.0, math.inf

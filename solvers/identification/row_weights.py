@@ -16,23 +16,26 @@ COUNT, TOTAL, FIRST, SECOND, UNMET_AT, WEIGHT = range(6)
 
 
 class WeightedRows(NamedTuple):
-    single_starts: IntArray
-    singles: IntArray
-    couple_starts: IntArray
-    couples: IntArray
-    link_starts: IntArray
+    """The separation rows with their weights, and how the present layout meets each of them."""
+
+    single_starts: IntArray  # by row: where its singles start, and one more for the end
+    singles: IntArray  # links, each of which meets its row alone
+    couple_starts: IntArray  # by row: where its couples start, and one more for the end
+    couples: IntArray  # two links each, which meet their row together
+    link_starts: IntArray  # by link: where its entries of `link_rows` start
     link_rows: IntArray  # twice the row, plus 1 where the link is a single of it
     rows: IntArray
     """By row: the number and the sum of its singles that are on, the links (or -1) that it cannot
     do without, its place in `unmet` (or -1), and its weight."""
-    unmet: IntArray  # its last entry is their number
+    unmet: IntArray  # the rows that are not met; its last entry is their number
     loss: IntArray  # by link: the weight of the rows that cannot do without it
-    on: BoolArray
+    on: BoolArray  # by link: it has a scanner
     changed: IntArray  # by link: the step at which it last came or went
 
 
 @Kernel
 def toggle(weighted: WeightedRows, link: int) -> None:
+    """Adds or removes a link's scanner, and updates its rows, the losses and the unmet rows."""
     rows, on, loss, unmet = weighted.rows, weighted.on, weighted.loss, weighted.unmet
     on[link] = not on[link]
     sign = 1 if on[link] else -1
@@ -84,8 +87,13 @@ def undercut(
     last_step: int,
     seed: int,
 ) -> int:
-    """From an empty board and these links, steps until every row is met within `ceiling` and
-    `limit`, or until `last_step`. Returns the step that it reached.
+    """Steps until every row is met within `ceiling` and `limit`, or until `last_step`.
+
+    Returns the step that it reached. `weighted` must come with no scanner on.
+
+        start         the links of the layout to start from
+        cost          by link: a scanner's price
+        inverse_cost  by link: one over that price
     """
     rows, on, unmet, changed = weighted.rows, weighted.on, weighted.unmet, weighted.changed
     chosen = np.empty(len(on) + 1, dtype=np.int64)

@@ -115,7 +115,19 @@ def _drop_supersets(
     mark: IntArray,
     keep: BoolArray,
 ) -> None:
-    """Shortest rows first. Each kept row is filed under its rarest column, with a signature."""
+    """Clears `keep` for each row that holds all the columns of a kept row with no less need.
+
+    Each kept row is filed under its rarest column, with a signature that rules most rows out.
+
+        order            the rows to examine, the shortest first
+        starts, columns  row r has the columns columns[starts[r]:starts[r + 1]]
+        need             by row: how many chosen columns it must hold
+        popularity       by column: how many rows hold it
+        first            by column: the last row filed under it, or -1
+        filed            by row: the row filed before it under that column, and its signature
+        mark             by column: the last row examined that holds it
+        keep             by row: no other row implies it
+    """
     for row in order:
         signature, rarest = 0, columns[starts[row]]
         for at in range(starts[row], starts[row + 1]):
@@ -165,6 +177,14 @@ def _find_better(
     cost: FloatArray,
     better: IntArray,
 ) -> None:
+    """Finds for each candidate a column that holds all its rows at no higher cost.
+
+    candidates               the columns to examine
+    row_starts, row_columns  row r has the columns row_columns[row_starts[r]:row_starts[r + 1]]
+    starts, rows             column j has the rows rows[starts[j]:starts[j + 1]], rising
+    cost                     by column
+    better                   by column: the column found, or else itself
+    """
     for column in candidates:
         begin, end = starts[column], starts[column + 1]
         shortest, fewest = 0, len(cost) + 1

@@ -85,6 +85,17 @@ def _walk(
 
     A column's score is the weight of the rows that would be helped by adding it or, for a member,
     hurt by dropping it. The moves are phases of one loop, as calls here would halve the speed.
+
+        matrix     each row's columns and each column's rows, as starts and entries; each row's need
+        prices     by column: its cost, and one over its cost
+        by_row     count: how many members it holds; member_sum: the sum of their numbers; weight;
+                   short: the rows that lack a member; short_place: its place in that list
+        by_column  inside: it is a member; score; moved: the step at which it last came or went;
+                   members: a list of the chosen columns
+        counters   at STEP, RANDOM, MEMBERS, SHORT and IMPROVED: the step, the generator's state,
+                   the lengths of the two lists, and the step of the last better cover
+        totals     the members' cost, the most that a better cover may cost, and the least saving
+        best       by column: it is in the cheapest cover found
     """
     row_starts, row_columns, starts, rows, need = matrix
     cost, inverse_cost = prices
