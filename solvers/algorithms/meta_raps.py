@@ -145,9 +145,8 @@ def covers(
         construction.restart(kept)
         while len(links := np.flatnonzero(construction.useful)):
             # Priorities fall as rows are deleted, so the weight of cost falls with them.
-            left = (construction.volume + path_volume * construction.path_count)[
-                links
-            ].mean() / typical
+            worth = construction.volume + path_volume * construction.path_count
+            left = worth[links].mean() / typical
             priority = priority_index(
                 construction.volume[links],
                 construction.path_count[links],

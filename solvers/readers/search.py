@@ -6,7 +6,7 @@ from networks.arrays import BoolArray, FloatArray
 from solvers.core.control import SearchControl
 from solvers.readers.goal import Assessment, ReaderGoal
 
-HINT_WEIGHTS = (0.0, 0.1, 0.3, 1.0)  # how much a reader's prospects count beside what it earns now
+HINT_WEIGHTS = (0.0, 0.1, 0.3, 1.0)  # of a reader's prospects, beside what it earns now
 REMEMBERED_BYTES = 40_000_000
 RESTART_AFTER = 60  # rounds in which the current layout did not improve
 

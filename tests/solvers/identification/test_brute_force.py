@@ -33,7 +33,7 @@ def short_searches(monkeypatch):
 
 
 class Audit(SearchListener):
-    """Whatever is reported on the way must be sound too."""
+    """Whatever is reported on the way must be feasible too."""
 
     def __init__(self, model, problem):
         self.model, self.problem, self.bounds = model, problem, []
@@ -51,8 +51,8 @@ def hold_to_cheapest(model, problem, worth):
     layouts = every_layout(problem)
     worths = [worth(layout) for layout in layouts]
     wanted = max(worths) if problem.partial else len(problem.routes)
-    sound = [layout for layout, got in zip(layouts, worths, strict=True) if got == wanted]
-    least = min((cost_of(layout) for layout in sound if problem.affords(layout)), default=None)
+    feasible = [layout for layout, got in zip(layouts, worths, strict=True) if got == wanted]
+    least = min((cost_of(layout) for layout in feasible if problem.affords(layout)), default=None)
     for solver in model.solvers:
         exact, audit = solver in ("auto", "exact"), Audit(model, problem)
         try:
@@ -60,12 +60,12 @@ def hold_to_cheapest(model, problem, worth):
         except Infeasible as refusal:
             assert least is None
             if refusal.blocked:
-                assert not sound
+                assert not feasible
             if exact and refusal.least_budget:
-                few = [each for each in sound if bought_in(each) <= problem.max_sensors]
+                few = [each for each in feasible if bought_in(each) <= problem.max_sensors]
                 assert refusal.least_budget == pytest.approx(min(map(cost_of, few)))
             if exact and refusal.least_sensors:
-                assert refusal.least_sensors == min(map(bought_in, sound))
+                assert refusal.least_sensors == min(map(bought_in, feasible))
         except NoLayout:
             assert not exact and problem.limited
         else:

@@ -66,8 +66,8 @@ def test_the_pairing_program_with_distance_as_benefit_is_the_distance_program(la
     def driven(part, track, j, h):
         return part.volume[track] * (part.at[h] - part.at[j]) * (j >= 0) * (h >= 0)
 
-    def write(sheet):
-        programs.avi6(sheet, goal.tracks, driven)
+    def write(writer):
+        programs.avi6(writer, goal.tracks, driven)
 
     prove(goal.slots, write, goal.slots.held, SearchControl(), lambda _: None, bounds.append)
 
