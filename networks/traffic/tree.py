@@ -16,9 +16,9 @@ def times_to(
 ) -> IntArray:
     """By node, the least time to the target: Dijkstra's algorithm, against the traffic.
 
-        in_starts, in_arcs  node n is entered by the arcs in_arcs[in_starts[n]:in_starts[n + 1]]
-        tail                by arc: the node that it leaves
-        ticks               by arc: its free-flow time, as a whole number
+    in_starts, in_arcs  node n is entered by the arcs in_arcs[in_starts[n]:in_starts[n + 1]]
+    tail                by arc: the node that it leaves
+    ticks               by arc: its free-flow time, as a whole number
     """
     to_go = np.full(len(in_starts) - 1, NEVER, dtype=np.int64)
     to_go[target] = 0

@@ -74,9 +74,8 @@ class Polytope:
 
     def __init__(self, rows: sparse.csr_array, ceiling: FloatArray, most_steps: int) -> None:
         self.rows, self.ceiling = rows, ceiling
-        self.control = (
-            SearchControl()
-        )  # no deadline until one is set, so that scores repeat exactly
+        # There is no deadline until one is set, so that scores repeat exactly.
+        self.control = SearchControl()
         self._columns = sparse.csr_array(rows.T)
         self._all = np.arange(len(ceiling), dtype=np.int32)
         self._highs = simplex_for(sparse.csr_array(rows * ceiling), 1.0, 1.0)

@@ -211,9 +211,8 @@ class FrontSearch:
     def _grow(self, start: BoolArray, budget: float, most: float) -> BoolArray:
         candidates = self.candidates
         most = most if self._limited else min(most, self._least + GROWN_MOST)
-        most = min(
-            most, DENSE_MOST - int(candidates.held.sum())
-        )  # beyond it, variance is not scored
+        # Beyond DENSE_MOST sensors, variance is not scored.
+        most = min(most, DENSE_MOST - int(candidates.held.sum()))
 
         def merits(chosen: BoolArray, outlook: Outlook) -> FloatArray | None:
             if candidates.count(chosen) + 1 > most or self._values.get(_key(chosen)) == 0:

@@ -12,7 +12,7 @@ RESTART_AFTER = 60  # rounds in which the current layout did not improve
 
 
 class ReaderSearch:
-    """An iterated local search over a goal's slots. Every choice that it returns keeps the rules."""
+    """An iterated local search over a goal's slots. Every choice it returns keeps the rules."""
 
     def __init__(self, goal: ReaderGoal, control: SearchControl) -> None:
         self._goal, self._slots, self._control = goal, goal.slots, control

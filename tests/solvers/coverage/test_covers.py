@@ -188,3 +188,20 @@ def test_a_rerun_first_reports_the_old_layout_mended():
 def test_a_stopped_run_still_has_a_layout(solver, all_paths):
     answer = run("screen-line", town(5), None, solver, SearchControl.within(0), all_paths=all_paths)
     assert answer.best.score.served == 1
+
+
+@pytest.mark.parametrize(
+    ("model", "remedy"),
+    [
+        ("screen-line", Remedy("model", "flow-capture")),
+        ("route-flows", Remedy("model", "route-flows-budget")),
+        ("reader-cover", Remedy("model", "reader-pairs")),
+        ("od-estimation", Remedy("allow_uncounted", True)),
+    ],
+)
+def test_a_budget_that_is_too_low_carries_another_way_out(model, remedy):
+    with pytest.raises(Infeasible) as refusal:
+        run(model, town(2), Rules(budget=1))
+
+    assert remedy in refusal.value.message.remedies
+    assert str(refusal.value) == refusal.value.message
