@@ -4,9 +4,15 @@ import re
 from pathlib import Path
 
 from solvers.catalogue import MODELS
+from solvers.core.model import Model
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "questions.md"
 TABLE = re.compile(r"^\| question \|.*?\n(?!\|)", re.MULTILINE | re.DOTALL)
+
+
+def _folder_of(model: Model) -> str:
+    """The manual has a page for each folder of models."""
+    return model.score.__module__.split(".")[1]
 
 
 def table() -> str:
@@ -14,9 +20,9 @@ def table() -> str:
     for model in MODELS.values():
         rows.append(
             (
-                f"[{model.question}](models/{model.family}.md)",
+                f"[{model.question}](models/{_folder_of(model)}.md)",
                 f"`{model.name}`",
-                " and ".join(f"{job.default_type}s" for job in model.roles),
+                " and ".join(f"{role.default_type}s" for role in model.roles),
                 "optional" if model.own_front else "yes" if model.budgeted else "no",
                 ", ".join(name for name in model.solvers if name != "auto"),
             )

@@ -2,15 +2,21 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
 from networks.errors import InputError
 from networks.validation import Many
 from sensorplan.study.stored_messages import Text, WithMessages
+from solvers.core.details import ResultDetails
 from solvers.core.rules import Place
 from solvers.core.sensors import SensorStatus
+
+if TYPE_CHECKING:
+    StoredDetails = ResultDetails
+else:  # a later version's keys are kept, and nothing in them stops a study from opening
+    StoredDetails = dict[str, Any]
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown", "scored"]
 
@@ -105,7 +111,7 @@ class Result(ScoredLayout, WithMessages):
     listings: Many[ResultListing] = ()
     verdicts: Many[Verdict] = ()
     picked: int | None = None  # the point of the trade-off that this layout is
-    details: dict[str, Any] = {}
+    details: StoredDetails = {}
     warnings: Many[Text] = ()
     assumptions: Many[Text] = ()
     assumed_prices: Many[AssumedPrice] = ()

@@ -1,3 +1,9 @@
+import inspect
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
 import geopandas
 import networkx
 import numpy as np
@@ -8,7 +14,9 @@ import shapely
 import sensorplan
 from sensorplan import InputError, Study
 from sensorplan.api.arguments import PLANNING, READING
+from sensorplan.files.study_file import read_study_file
 from sensorplan_cli import options
+from tests import command_line
 from tests.command_line import answer, links_of, run, write_town
 from tests.sensorplan.studies import rewrite_manifest
 
@@ -148,3 +156,51 @@ def test_saving_serves_the_command_and_loses_nothing(town):
 def test_mistakes_are_named(town, call, error, words):
     with pytest.raises(error, match=words):
         call(Study.open(town))
+
+
+def test_it_does_what_the_command_does(tmp_path):
+    study, path = Study.open("nguyen-dupuis"), tmp_path / "s.sensorplan"
+    few = study.solve("flow-capture", max_sensors=2, name="Few", solver="greedy")
+    scanners = study.solve("route-flows", solver="greedy1", name="Scanners")
+    study.save(path)
+
+    for analysis, line in (
+        (few.failures(0.2), "failures --run Few --rate 0.2"),
+        (few.phases([750, 750]), "phases --run Few --budgets 750,750"),
+        (study.compare(), "compare"),
+    ):
+        printed = command_line.answer(line, path)
+        assert analysis.table().to_dict("records") == printed["rows"]
+        assert analysis.summary[0] == printed["summary"][0]
+    assert len(few.sensitivity("solver", ["greedy", "exact"]).table()) == 2
+    readings = scanners.equations().table().assign(count=7)
+    assert set(scanners.recover(readings).table()["volume"]) == {7}
+    assert study.info()["links"] == 38 and len(study.routes()) == 50
+
+    few.export(tmp_path / "report.html")
+    assert "Order of installation" in (tmp_path / "report.html").read_text("utf-8")
+    study.rename_run("Few", "Two")
+    study.delete_run("Scanners")
+    study.save(path, overwrite=True)
+    (kept,) = read_study_file(path).study.runs
+    assert kept.name == "Two" and set(kept.analyses) == {"failures", "phases", "sensitivity"}
+
+
+def test_every_parameter_is_typed_and_documented():
+    assert (Path(sensorplan.__file__).parent / "py.typed").exists()
+    for kind in (Study, sensorplan.Run, sensorplan.Analysis):
+        for name, method in inspect.getmembers(kind, callable):
+            if not name.startswith("_"):
+                signature = inspect.signature(method)
+                assert signature.return_annotation not in (signature.empty, Any), name
+                for parameter in signature.parameters.keys() - {"self"}:
+                    assert f"{parameter}:" in method.__doc__, (name, parameter)
+
+
+@pytest.mark.parametrize("name", ["solvers.py", "networks.py", "solvers/__init__.py"])
+def test_a_file_that_hides_a_package_is_named(tmp_path, name):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("")
+    (tmp_path / "plan.py").write_text("from sensorplan import Study")
+    done = subprocess.run([sys.executable, tmp_path / "plan.py"], capture_output=True, text=True)
+    assert f"{Path(name).parts[0]} hides sensorplan's own package" in done.stderr

@@ -8,12 +8,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from dashboard.server.mapdata import marks_part
+from dashboard.server.view import View
 from networks.formats.sources import open_source
 from sensorplan.exports.outputs import write_output
 from sensorplan.exports.repeat_command import command_for
 from sensorplan.exports.report.frames import Frame
 from sensorplan.files.study_file import read_study_file, write_study_file
 from sensorplan.presentation.map_geometry import drawing_of
+from sensorplan.study.workspace import Workspace
 from tests.command_line import NASTY, answer, rows_of, run, write_town
 
 pytestmark = pytest.mark.slow
@@ -171,3 +174,16 @@ def test_in_a_browser_names_stay_text_and_nothing_is_fetched():
         page.emulate_media(media="print")
         assert page.evaluate("document.querySelector('main').scrollWidth") <= 680
     assert trouble == [] and len(requests) == 1
+
+
+def test_a_type_of_ones_own_looks_as_it_does_on_the_map(tmp_path):
+    study, report = tmp_path / "s.sensorplan", tmp_path / "r.html"
+    radar = "--add-type radar=900:count --type radar"
+    run(f"solve nguyen-dupuis --model od-cover {radar} -o", study, "-o", report)
+    workspace = Workspace(tmp_path)
+    view = View(workspace, workspace.add(read_study_file(study), ""))
+    looks = marks_part(view, {})["looks"]
+    assert f'd="{looks["radar"].outline}" fill="{looks["radar"].colour}"' in report.read_text(
+        "utf-8"
+    )
+    assert looks["radar"] != looks["counter"]

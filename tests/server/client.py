@@ -61,6 +61,13 @@ class User:
         body = {"output": output, "inputs": [given], "changedPropIds": ["job-ticket.data"]}
         self.call("POST", "_dash-update-component", json=body)
 
+    def panel(self, name, **choices):
+        """Its components, as JSON text."""
+        given = {"id": f"{name}-key", "property": "data", "value": {"study": self.id, **choices}}
+        output = {"id": f"{name}-panel", "property": "children"}
+        body = {"output": f"{name}-panel.children", "outputs": output, "inputs": [given]}
+        return json.dumps(self.call("POST", "_dash-update-component", json=body))
+
     def start(self, kind="run", **task):
         self.send("start", task={"kind": kind, **task})
         return Job(self.workspace, self.state["job"]["id"])

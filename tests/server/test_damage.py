@@ -10,7 +10,7 @@ from networks.formats.sources import open_source
 from sensorplan.files.study_file import read_study_file
 from sensorplan.jobs.cleanup import DAY_S, clean_up
 from sensorplan.study import workspace as workspace_module
-from tests.sensorplan.test_released_formats import STUDY
+from tests.released.test_formats import STUDY
 from tests.server.test_cleaning import age
 
 
