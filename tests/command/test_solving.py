@@ -105,7 +105,7 @@ def test_info_routes_and_models():
         ("solve town --model screen-line --add-type radar=5:fly", "cannot be 'fly'"),
         ("solve town --model screen-line --type reader", "cannot count"),
         ("solve town --model screen-line --budget nan", "budget"),
-        ("solve town --model screen-line --time-limit 0", "time limit"),
+        ("solve town --model screen-line --time-limit 0", "Time limit"),
         ("solve town --model screen-line --min-span 0.2", "not a setting of screen-line"),
         ("solve town --model screen-line --front", "no trade-off"),
         ("solve town --model screen-line --clear all", "cannot be cleared"),

@@ -5,6 +5,8 @@ from xml.sax.saxutils import quoteattr
 
 from hypothesis import strategies as st
 
+from sensorplan.presentation.remedies import with_flags
+
 WEST, SOUTH, BLOCK = -71.1, 42.3, 0.001  # a block is 82 m by 111 m
 
 
@@ -76,7 +78,7 @@ def write_layer(path, features, **members):
 
 
 def said(notes):
-    return " ".join(note.text for note in notes)
+    return " ".join(with_flags(note.message) for note in notes)
 
 
 @st.composite

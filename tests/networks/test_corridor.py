@@ -10,6 +10,7 @@ from networks.corridor.line import line_between
 from networks.corridor.survey import survey_of
 from networks.errors import InputError
 from networks.network import LONLAT, Network, Shapes
+from tests.refusals import refused
 
 
 def test_a_line_from_elsewhere_is_stretched_to_the_corridor():
@@ -53,5 +54,5 @@ def test_clicks_that_no_road_joins():
         line_between(divided_road(), (0.015, -0.002), (0.002, 0))
     with pytest.raises(InputError, match="same spot"):
         line_between(divided_road(), (0.002, 0), (0.002, 0))
-    with pytest.raises(InputError, match="--crs"):
+    with refused("--crs"):
         line_between(replace(divided_road(), crs=None), (0, 0), (1, 1))

@@ -5,6 +5,7 @@ import pytest
 from networks import geometry
 from networks.errors import InputError
 from networks.network import LONLAT, Network, Shapes
+from tests.refusals import refused
 
 CHICAGO = np.array([[-87.63, 41.88], [-87.60, 41.90]])
 GROUND_M = pyproj.Geod(ellps="WGS84").line_length(*CHICAGO.T)
@@ -38,7 +39,7 @@ def test_distances_are_metres_on_the_ground_in_any_system(crs):
 
 
 def test_plain_coordinates_are_not_passed_off_as_degrees():
-    with pytest.raises(InputError, match="--crs"):
+    with refused("--crs"):
         geometry.to_lonlat(CHICAGO, None)
 
 

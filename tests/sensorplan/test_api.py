@@ -32,7 +32,7 @@ def links(run):
 
 
 def test_the_names_are_few_and_the_options_are_the_commands():
-    assert dir(sensorplan) == ["InputError", "Run", "Study"]
+    assert dir(sensorplan) == ["Analysis", "InputError", "Run", "Study", "models"]
     groups = options.QUESTION, options.RULES, options.INPUT, options.EXPORT
     typed = {option.name for group in groups for option in group}
     assert typed - {"fix_file", "forbid_file"} == READING | PLANNING | {"place", "bbox", "run"}
@@ -146,7 +146,7 @@ def test_saving_serves_the_command_and_loses_nothing(town):
         (lambda s: s.solve("screen-line", existing="absent.csv"), InputError, "absent.csv"),
         (lambda s: s.solve("screen-line", forbid="dc").sensors(), InputError, "no layout"),
         (lambda s: s.evaluate(["zz"]), InputError, "no link zz"),
-        (lambda s: s.evaluate(["ab"]).export("r.html"), InputError, "sensorplan export"),
+        (lambda s: s.evaluate(["ab"]).export("r.pdf"), InputError, "must end in"),
         (lambda s: s.save("study.zip"), InputError, r"\.sensorplan"),
         (lambda s: Study.from_lines(pandas.DataFrame()), InputError, "no geometry"),
         (lambda s: Study.from_graph([1]), TypeError, "NetworkX"),
@@ -174,7 +174,7 @@ def test_it_does_what_the_command_does(tmp_path):
         assert analysis.summary[0] == printed["summary"][0]
     assert len(few.sensitivity("solver", ["greedy", "exact"]).table()) == 2
     readings = scanners.equations().table().assign(count=7)
-    assert set(scanners.recover(readings).table()["volume"]) == {7}
+    assert set(scanners.recover(readings).table()["flow"]) == {7}
     assert study.info()["links"] == 38 and len(study.routes()) == 50
 
     few.export(tmp_path / "report.html")

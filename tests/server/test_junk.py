@@ -2,15 +2,17 @@
 
 import os
 import shutil
+from typing import get_args
 
 import pytest
 
-from dashboard.page.callbacks import PANELS
-from dashboard.server.actions import EDITS, Action
+from dashboard.page.panels import PANELS
+from dashboard.server.action_types import Action
 from dashboard.server.mapdata import PARTS
 from sensorplan.jobs.execution import execute
 from sensorplan.jobs.record import Job
 
+EDITS = [do for kind in get_args(Action) for do in get_args(kind.model_fields["do"].annotation)]
 JUNK = [
     None,
     True,
@@ -102,7 +104,7 @@ def test_junk_in_every_action(page, caplog):
     for junk in JUNK:
         for do, field in READS.items():
             page.attempt({"do": do, "mark": "existing", "sites": [0, 1], field: junk})
-        for field in Action.model_fields:
+        for field in {name for kind in get_args(Action) for name in kind.model_fields}:
             page.attempt({"do": "set", field: junk})
         page.attempt({"do": "add_type", "value": {"name": "x", "price": junk, "abilities": junk}})
     assert (page.faults, errors_in(caplog)) == ([], set())
@@ -145,7 +147,7 @@ def test_junk_on_every_route(page, caplog):
         page.check(client.get(page.path + end, query_string=query), end)
     for path in ("/_dash-component-suites/x/y.js", "/_dash-component-suites/dash/y.js"):
         page.check(client.get(path), path)
-    for name in PANELS:
+    for name in (panel.name for panel in PANELS):
         for junk in ({"study": [1]}, 1):
             key = {"id": f"{name}-key", "property": "data", "value": junk}
             output = {"id": f"{name}-panel", "property": "children"}

@@ -162,7 +162,7 @@ class _Timeline:
 
 
 def _trips(result: Result) -> Chart:
-    trips = result.details["trips"]
+    trips: Any = result.details["trips"]
     timeline = _Timeline(trips["time_s"], trips["run"], result.details.get("first_day"))
     unit, seconds = ("min", 60) if max(trips["true_s"]) > 300 else ("s", 1)
     figure = blank_figure("", f"Travel time ({unit})")

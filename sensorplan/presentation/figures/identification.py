@@ -1,5 +1,7 @@
 """Charts of what scanners identify, and of what mixing in counters saves."""
 
+from typing import Any
+
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
@@ -45,7 +47,7 @@ def _what_is_known(result: Result) -> Chart:
     figure = blank_figure("Share", "", barmode="stack", legend_traceorder="normal")
     total = result.metrics["distinct_routes"] or 1
     for kind, (name, colour, pattern) in KINDS.items():
-        part = result.details["routes"].get(kind)
+        part: Any = result.details["routes"].get(kind)
         if part and part["routes"]:
             figure.add_bar(
                 x=[part["flow_share"], part["routes"] / total],

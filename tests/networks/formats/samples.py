@@ -9,6 +9,8 @@ import numpy as np
 import openpyxl
 from hypothesis import strategies as st
 
+from sensorplan.presentation.remedies import with_flags
+
 # Zones 1 and 2 are joined by 3 -> 4 directly (link 2) and through node 5. A degree of latitude
 # is 111 km, so the lengths are kilometres.
 NODES = """node_id,x_coord,y_coord,zone_id
@@ -101,7 +103,7 @@ def trips_of(demand):
 
 
 def said(dataset, kind=None):
-    return " ".join(note.text for note in dataset.notes if kind in (None, note.kind))
+    return " ".join(with_flags(note.message) for note in dataset.notes if kind in (None, note.kind))
 
 
 def assert_same(one, other):

@@ -10,6 +10,7 @@ from networks.dataset import ReadOptions
 from networks.errors import InputError
 from networks.formats.sources import attach, open_source
 from tests.networks.formats.samples import GMNS, LINKS, damaged, said, trips_of, workbook, write
+from tests.refusals import refused
 
 TRIPS = {("1", "2"): 120.5, ("2", "1"): 80}
 MATRIX = [[7, 120.5], [80, 0]]
@@ -73,7 +74,7 @@ def test_ids_of_nodes_make_zones_where_there_are_none(tmp_path):
 
 def test_one_of_several_matrices_is_chosen_by_name(town, tmp_path):
     content = omx(cars=MATRIX, trucks=np.ones((2, 2)))
-    with pytest.raises(InputError, match=r"cars and trucks.*--layer"):
+    with refused(r"cars and trucks.*--layer"):
         attached(town, tmp_path, content)
     assert trips_of(attached(town, tmp_path, content, layer="Cars").demand) == TRIPS
 

@@ -20,6 +20,7 @@ from tests.networks.formats.samples import (
     write,
     zipped,
 )
+from tests.refusals import refused
 
 
 def upload(folder, files):
@@ -86,7 +87,7 @@ def test_a_crs_can_be_given_later(tmp_path):
     ids=range(10),
 )
 def test_refusals(files, message, tmp_path):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         upload(tmp_path, files)
 
 

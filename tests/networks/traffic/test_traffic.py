@@ -14,7 +14,9 @@ from networks.formats.sources import open_source
 from networks.routes import RouteSet
 from networks.traffic import route_cache
 from networks.traffic.pipeline import build_traffic, cached_traffic
+from sensorplan.presentation.remedies import with_flags
 from tests.networks.traffic.towns import all_pairs, grid, network_of
+from tests.refusals import refused
 
 
 def town(network=None, trips=100.0, **fields):
@@ -23,7 +25,7 @@ def town(network=None, trips=100.0, **fields):
 
 
 def said(traffic, kind):
-    return " ".join(note.text for note in traffic.notes if note.kind == kind)
+    return " ".join(with_flags(note.message) for note in traffic.notes if note.kind == kind)
 
 
 def labels(demand):
@@ -143,7 +145,7 @@ def test_a_network_with_no_path_at_all_is_refused():
 
 def test_too_many_routes_are_refused_with_the_remedy(monkeypatch):
     monkeypatch.setattr(limits, "ROUTES", 10)
-    with pytest.raises(InputError, match="--demand-share"):
+    with refused("--demand-share"):
         build_traffic(town())
 
 

@@ -2,6 +2,7 @@
 
 from networks.dataset import ReadOptions
 from networks.formats.freeway import looks_like_freeway, read_freeway
+from sensorplan.presentation.remedies import with_flags
 
 
 def write(folder, header, rows, name="road.csv"):
@@ -16,7 +17,7 @@ def read(*paths, **options):
 
 
 def notes_of(dataset):
-    return " ".join(note.text for note in dataset.notes)
+    return " ".join(with_flags(note.message) for note in dataset.notes)
 
 
 def track_rows(vehicles=4):

@@ -7,6 +7,7 @@ from networks.corridor.survey import survey_of
 from networks.errors import InputError
 from networks.formats.freeway import looks_like_freeway
 from tests.networks.formats.freeway.samples import SPEEDS, notes_of, read, speed_rows, write
+from tests.refusals import refused
 
 STEPS = {"step_length": 100, "length_unit": "m", "step_seconds": 30, "speed_unit": "m/s"}
 
@@ -84,7 +85,7 @@ def test_no_period_spans_the_corridor(tmp_path, periods):
 def test_a_matrix_needs_its_steps(tmp_path):
     path = tmp_path / "speeds.txt"
     path.write_text("20 20 20 20\n10 NaN 10 10\n")
-    with pytest.raises(InputError, match="--step-length, --length-unit and --step-seconds"):
+    with refused("--step-length; --length-unit; --step-seconds"):
         read(path, speed_unit="mph")
     corridor = read(path, **STEPS).corridor
     assert survey_of(corridor).to_edge_s[-1] == pytest.approx(15)

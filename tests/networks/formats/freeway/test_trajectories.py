@@ -6,6 +6,7 @@ import pytest
 from networks.corridor.survey import survey_of
 from networks.errors import InputError
 from tests.networks.formats.freeway.samples import TRACKS, notes_of, read, track_rows, write
+from tests.refusals import refused
 
 
 def trip_times(dataset):
@@ -45,7 +46,7 @@ def test_vehicles_that_join_or_leave_are_seen_by_detectors_but_not_timed(tmp_pat
 
 def test_no_vehicle_spans_the_corridor(tmp_path):
     path = write(tmp_path, TRACKS, [(1, 0, 0), (1, 30, 600), (2, 0, 400), (2, 30, 1000)])
-    with pytest.raises(InputError, match=r"No vehicle spans the corridor.*--from-position"):
+    with refused(r"No vehicle spans the corridor.*--from-position"):
         read(path)
     assert trip_times(read(path, from_position=400, to_position=600)) == [10, 10]
 
@@ -57,9 +58,9 @@ def test_an_id_that_is_used_again_is_another_trip(tmp_path):
 
 def test_units_are_asked_for(tmp_path):
     path = write(tmp_path, "vehicle,time,position", track_rows())
-    with pytest.raises(InputError, match="--time-unit"):
+    with refused("--time-unit"):
         read(path)
-    with pytest.raises(InputError, match="--length-unit"):
+    with refused("--length-unit"):
         read(path, time_unit="s")
     with pytest.raises(InputError, match="Check the units"):
         read(path, time_unit="s", length_unit="km")
