@@ -18,6 +18,7 @@ from sensorplan.files.rule_files import read_places, read_site_costs
 from sensorplan.study.results import PlacedSensor
 from solvers.core.rules import Place, SiteCost
 from tests.networks.street_samples import at, damaged, feature, line, point, said, write_layer
+from tests.refusals import refused
 
 EXPORTED = {"link_id": "2", "node_id": None, "type": "camera", "status": "fixed", "cost": 9.5}
 EXPORTED |= {"end": "start", "both_directions": True, "street": "Oak Ave", "bearing": 0}
@@ -127,7 +128,7 @@ def test_an_agency_file_in_its_own_system_with_its_own_types(streets, tmp_path):
 
 def test_points_need_a_network_on_the_map(csv):
     for xy, message in ((None, "no coordinates"), (np.eye(2), "--crs")):
-        with pytest.raises(InputError, match=message):
+        with refused(message):
             plain = Dataset("plain", Network.of("ab", "1", [0], [1], xy=xy))
             read_places(csv("lon,lat\n-71.1,42.3\n"), plain)
 
