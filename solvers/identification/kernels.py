@@ -18,31 +18,33 @@ WORD = 62  # bits used in each 64-bit word
 
 
 class GroupArrays(NamedTuple):
-    link_starts: IntArray
+    """The routes grouped by scan sequence. A place is a position in the RouteChain."""
+
+    link_starts: IntArray  # link a has the places places[link_starts[a]:link_starts[a + 1]]
     places: Int32Array
-    route: Int32Array
-    token: Int32Array
-    left: IntArray
-    right: IntArray
-    weight: FloatArray
-    on: BoolArray  # by link
-    lit: BoolArray  # by place
-    code: IntArray  # by route
-    table: IntArray
-    group_count: IntArray  # one number
+    route: Int32Array  # by place: the route that it belongs to
+    token: Int32Array  # by place: its link, made distinct where the route passes it again
+    left: IntArray  # by token: its random factor as the earlier of two scans in a row
+    right: IntArray  # by token: its random factor as the later of the two
+    weight: FloatArray  # by route: what identifying it is worth
+    on: BoolArray  # by link: it has a scanner
+    lit: BoolArray  # by place: it is scanned, or is a mark between routes
+    code: IntArray  # by route: the code of its scan sequence
+    table: IntArray  # by slot of the hash table: a group's CODE, SIZE and MEMBERS
+    group_count: IntArray  # one number: how many groups there are
 
 
 class CounterColumns(NamedTuple):
-    """Counters' columns, the cheapest first, and room to eliminate in."""
+    """The links that can be counted, as columns from the cheapest, and room to eliminate in."""
 
-    marks: IntArray
-    column: Int32Array  # by place on the driven tape; -1 where no counter can stand
-    price: FloatArray  # by column
+    marks: IntArray  # by route: the place of the mark before it, in the chain in driving order
+    column: Int32Array  # by place in that chain: its link's column; -1 where no counter can stand
+    price: FloatArray  # by column: what using its count adds to the cost
     bought: FloatArray  # by column: 1 if a counter there adds to the number of sensors
-    ones: IntArray  # by pivot column: a vector modulo 3, as the bits of its 1s and of its 2s
-    twos: IntArray
-    pivot: BoolArray  # by column
-    leader: IntArray  # by slot of the table: the last route met in that group
+    ones: IntArray  # by pivot column, and a last row to work in: the bits of a vector's 1s
+    twos: IntArray  # the same for its 2s, as the vectors are modulo 3
+    pivot: BoolArray  # by column: its counter is needed
+    leader: IntArray  # by slot of the hash table: the last route met in that group
 
 
 @Kernel
@@ -102,7 +104,10 @@ def flip(state: GroupArrays, link: int) -> float:
 
 @Kernel
 def flip_each(state: GroupArrays, links: IntArray, worst: float, gains: FloatArray) -> None:
-    """Flips the links in turn, and flips back each one that gains less than `worst`."""
+    """Flips the links in turn, and flips back each one that gains less than `worst`.
+
+    `gains[i]` receives the change in identified weight from flipping `links[i]`.
+    """
     for at in range(len(links)):
         gains[at] = flip(state, links[at])
         if gains[at] < worst:
@@ -117,7 +122,7 @@ def anneal_budget(
     cost: FloatArray,
     budget: float,
     limit: float,
-    toll: float,
+    cost_penalty: float,
     heat: float,
     cooling: float,
     steps: int,
@@ -125,9 +130,14 @@ def anneal_budget(
     record: float,
     best: BoolArray,
 ) -> None:
-    """Adds a scanner and drops others until the budget holds, judged by value less toll x cost.
+    """Anneals the scanners within a budget, judged by their value less cost_penalty x cost.
 
-    `best` gets the best layout that gains more than `record` over the start.
+    A move adds a scanner, and drops others until the budget and the limit hold.
+
+        links      the links that may take a scanner
+        neighbour  by place: its link if that is one of `links`, or else -1
+        cost       by link: a scanner's price
+        best       by link: receives the best layout that gains more than `record` over the start
     """
     chosen = np.empty(len(links) + 1, dtype=np.int64)
     count, spent, value, dearest = 0, 0.0, 0.0, 0.0
@@ -159,7 +169,7 @@ def anneal_budget(
         kept, gain = count, flip(state, added)
         # Dropping never identifies more, so a move can be given up as soon as it is too poor.
         while adding and kept > 0 and (spent + change > budget or kept >= limit):
-            if gain + toll * (dearest - min(change, budget - spent)) < floor:
+            if gain + cost_penalty * (dearest - min(change, budget - spent)) < floor:
                 break
             seed = seed * MULTIPLIER % MODULUS
             at = seed % kept
@@ -168,7 +178,7 @@ def anneal_budget(
             gain += flip(state, chosen[kept])
             change -= cost[chosen[kept]]
         fits = not adding or (spent + change <= budget and kept < limit)
-        if not fits or gain - toll * change < floor:
+        if not fits or gain - cost_penalty * change < floor:
             for at in range(kept, count):
                 flip(state, chosen[at])
             flip(state, added)
@@ -190,14 +200,14 @@ def anneal_budget(
 
 
 @Kernel
-def place_counters(state: GroupArrays, counting: CounterColumns, tolerated: float) -> int:
+def place_counters(state: GroupArrays, counters: CounterColumns, tolerated: float) -> int:
     """Marks the cheapest counters that settle what the scanners leave open, as pivots.
 
     Each route of a group, less the one before it, is a vector over the counters. Returns how many
     of those are dependent, and gives up beyond `tolerated`. The arithmetic is modulo 3, 62 columns
     at a time: vectors that are independent modulo 3 are independent.
     """
-    table, ones, twos, pivot = state.table, counting.ones, counting.twos, counting.pivot
+    table, ones, twos, pivot = state.table, counters.ones, counters.twos, counters.pivot
     mask, words, work, dependent = len(table) - 1, ones.shape[1], len(pivot), 0
     for column in range(work):
         pivot[column] = False
@@ -207,8 +217,8 @@ def place_counters(state: GroupArrays, counting: CounterColumns, tolerated: floa
             slot = (slot + 1) & mask
         if table[slot, SIZE] == 1:
             continue
-        leader = counting.leader[slot]
-        counting.leader[slot] = route
+        leader = counters.leader[slot]
+        counters.leader[slot] = route
         if leader >= route or state.code[leader] != state.code[route]:
             continue  # left over from an earlier call, so this route is its group's first
         for word in range(words):
@@ -216,8 +226,8 @@ def place_counters(state: GroupArrays, counting: CounterColumns, tolerated: floa
         for member in (leader, route):
             for word in range(words):  # negate what is there
                 ones[work, word], twos[work, word] = twos[work, word], ones[work, word]
-            for place in range(counting.marks[member] + 1, counting.marks[member + 1]):
-                column = int(counting.column[place])
+            for place in range(counters.marks[member] + 1, counters.marks[member + 1]):
+                column = int(counters.column[place])
                 if column >= 0:
                     word, bit = column // WORD, 1 << (column % WORD)
                     one, two = ones[work, word] & bit, twos[work, word] & bit
@@ -255,7 +265,7 @@ def place_counters(state: GroupArrays, counting: CounterColumns, tolerated: floa
 @Kernel
 def anneal_mix(
     state: GroupArrays,
-    counting: CounterColumns,
+    counters: CounterColumns,
     links: IntArray,
     neighbour: Int32Array,
     cost: FloatArray,
@@ -270,11 +280,18 @@ def anneal_mix(
 ) -> float:
     """Adds, drops and moves scanners. Each layout is priced with its cheapest counters.
 
-    `rules` holds the fine for each missing equation or surplus sensor, the sensor limit, the
-    equations that no layout has, the number of free counters and the least price of another.
-    `best` gets the scanners of the cheapest sound layout under `record`, whose cost is returned.
+    Returns the cost of the cheapest feasible layout found under `record`, or else `record`.
+
+        links      the links that may take a scanner
+        neighbour  by place in driving order: its link if that is one of `links`, or else -1
+        cost       by link: what a scanner adds to the cost
+        bought     by link: 1 if a scanner there adds to the number of sensors
+        rules      the penalty for each missing equation or surplus sensor, the sensor limit, the
+                   equations that no layout has, the number of free counters, and the least price
+                   of another counter
+        best       by link: receives the scanners of that layout
     """
-    fine, limit, slack, free, least = rules
+    penalty, limit, slack, free, least = rules
     spent, count, energy = 0.0, 0.0, math.inf
     for link in links:
         if state.on[link]:
@@ -290,8 +307,8 @@ def anneal_mix(
             start = state.link_starts[first]
             route = state.route[state.places[start + seed % (state.link_starts[first + 1] - start)]]
             seed = seed * MULTIPLIER % MODULUS
-            start = counting.marks[route] + 1
-            second = neighbour[start + seed % (counting.marks[route + 1] - start)]
+            start = counters.marks[route] + 1
+            second = neighbour[start + seed % (counters.marks[route + 1] - start)]
             if second < 0 or state.on[second] == state.on[first]:
                 continue
         if step == 0:  # only price the start
@@ -308,19 +325,19 @@ def anneal_mix(
         room = ceiling - new_spent - least * max(0.0, unknown - free)
         total = math.inf
         if room >= 0:
-            faults = place_counters(state, counting, slack + room / (fine - least)) - slack
-            if faults <= room / (fine - least):
+            faults = place_counters(state, counters, slack + room / (penalty - least)) - slack
+            if faults <= room / (penalty - least):
                 total, sensors = new_spent, new_count
-                for column in range(len(counting.pivot)):
-                    if counting.pivot[column]:
-                        total += counting.price[column]
-                        sensors += counting.bought[column]
+                for column in range(len(counters.pivot)):
+                    if counters.pivot[column]:
+                        total += counters.price[column]
+                        sensors += counters.bought[column]
                 faults += max(0.0, sensors - limit)
                 if faults <= 0 and total < record:
                     record = total
                     for link in links:
                         best[link] = state.on[link]
-                total += fine * faults
+                total += penalty * faults
         if total <= ceiling:
             spent, count, energy = new_spent, new_count, total
         else:
