@@ -30,3 +30,7 @@ class CountFit:
     scale: float  # from the demand's period to the counts'
     prior: Demand  # as it was given or assumed, before `scale`
     mean_trip_min: tuple[float, float]  # at free flow, before and after
+    held_out_scaled: FloatArray  # as `held_out`, but by the scale alone: what the fit has to beat
+    error: FloatArray  # the standard deviation that the fit allowed each count
+    new_routes: int  # added over counted roads that no route used
+    refused: bool  # changing trips and shares made it worse, so the traffic is only scaled

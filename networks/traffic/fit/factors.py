@@ -1,0 +1,145 @@
+"""Route volumes as the modelled ones times factors, and the derivative of that."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from networks.arrays import FloatArray, IntArray
+from networks.network import Network
+from networks.routes import RouteSet
+from networks.traffic.fit.stretches import stretches_of
+from networks.traffic.fit.tolerances import Tolerances
+
+LEVEL_ERROR = 0.3  # of the scale, which was found with the trips and routes still unfitted
+LARGEST_LOG = 40.0  # keeps a trial step finite
+TINY = 1e-300
+X = dict(own=1.0, street=0.5, cls=0.3, ends=1.0, zone=0.5, pair=0.0, length=0.5, gp=1/3)
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    volume: FloatArray  # by route
+    link_flow: FloatArray
+    gradient: Callable[[FloatArray], FloatArray]  # from one by link flow to one by term
+
+
+class FactorModel:
+    """Each term is a standard normal number x, and zero leaves the traffic as it is.
+
+    A pair's log factor a(p) adds terms for the level, its origin, its destination and itself.
+    A route's appeal g(r) adds a term for each of its links, so routes that overlap move together.
+
+        given trips:    v(r) = v0(r) exp(a(p) + g(r)) / (the pair's mean of exp(g), by v0)
+        assumed trips:  v(r) = v0(r) exp(a(p) + g(r))
+
+    So with given trips, appeal only moves them between a pair's routes. With assumed trips it
+    also adds trips, and has terms for streets, road classes and the junctions where routes end.
+    """
+
+    def __init__(self, network: Network, routes: RouteSet, tolerances: Tolerances) -> None:
+        self._pair, self._pair_count = routes.pair, len(routes.demand)
+        self._assumed = tolerances.assumed
+        self._stretches, self._links = stretches_of(routes.starts, routes.links, routes.link_count)
+        self._link_terms = _link_terms(network, routes, tolerances)
+        self._trip_terms = _trip_terms(network, routes, tolerances)
+        self._split = self._link_terms.shape[1]
+        self.size = self._split + self._trip_terms.shape[1]
+        self._back = self._stretches.T, self._links.T, self._link_terms.T, self._trip_terms.T
+
+    def link_flow(self, volume: FloatArray) -> FloatArray:
+        return self._back[1] @ (self._back[0] @ volume)
+
+    def along_routes(self, by_link: FloatArray) -> FloatArray:
+        return self._stretches @ (self._links @ by_link)
+
+    def by_pair(self, by_route: FloatArray) -> FloatArray:
+        return np.bincount(self._pair, by_route, self._pair_count).astype(np.float64, copy=False)
+
+    def load(self, prior: FloatArray, terms: FloatArray) -> Loading:
+        """`prior` is v0, by route."""
+        appeal = self.along_routes(self._link_terms @ terms[: self._split])
+        trip_logs = self._trip_terms @ terms[self._split :]
+        if self._assumed:
+            volume = prior * _exp(appeal + trip_logs)
+        else:
+            drawn = prior * _exp(appeal)
+            share = drawn / np.maximum(self.by_pair(drawn), TINY)[self._pair]
+            volume = share * (self.by_pair(prior) * _exp(trip_logs))[self._pair]
+
+        def gradient(by_link: FloatArray) -> FloatArray:
+            by_appeal = by_trips = volume * self.along_routes(by_link)
+            if not self._assumed:
+                by_trips = self.by_pair(by_appeal)
+                by_appeal = by_appeal - share * by_trips[self._pair]
+            return np.concatenate(
+                [self._back[2] @ self.link_flow(by_appeal), self._back[3] @ by_trips]
+            )
+
+        return Loading(volume, self.link_flow(volume), gradient)
+
+
+def _exp(logs: FloatArray) -> FloatArray:
+    return np.exp(np.clip(logs, -LARGEST_LOG, LARGEST_LOG))
+
+
+def _link_terms(network: Network, routes: RouteSet, tolerances: Tolerances) -> sparse.csr_array:
+    """Links by terms. Variance adds up along a route, to `tolerances.shares` on an average one."""
+    flow, trips = routes.link_flow, max(float(routes.volume.sum()), TINY)
+    minutes = np.where(np.isfinite(network.time_min), np.maximum(network.time_min, 0), 0)
+    # Half of the doubt is in the time along a link, and half in the junction at its end.
+    part = minutes * trips / max(float(flow @ minutes), TINY) + trips / max(float(flow.sum()), TINY)
+    part = np.minimum(part / 2, 1)
+    links = np.arange(network.link_count)
+    if not tolerances.assumed:
+        return _terms(links, tolerances.shares * np.sqrt(part))
+    road = np.where(network.opposite < 0, links, np.minimum(links, network.opposite))
+    blocks = [
+        _terms(links, X["own"] * 0.3 * tolerances.shares * np.sqrt(part)),
+        _terms(road, X["own"] * tolerances.shares * np.sqrt(part)),
+        _named_terms(network.names, X["street"] * tolerances.shares * part),
+        _named_terms(network.road_classes, X["cls"] * tolerances.shares * part),
+        _terms(0 * links, X["length"] * part),
+    ]
+    return sparse.hstack(blocks, format="csr")
+
+
+def _trip_terms(network: Network, routes: RouteSet, tolerances: Tolerances) -> sparse.csr_array:
+    """Pairs by terms, or with assumed trips, routes by terms."""
+    demand, error = routes.demand, tolerances.trips
+    if not tolerances.assumed:
+        # A pair's variance comes in equal parts from its origin, its destination and itself.
+        groups = demand.origin, demand.destination, np.arange(len(demand))
+        parts = (1 - X["gp"]) / 2, (1 - X["gp"]) / 2, X["gp"]
+        blocks = [_terms(group, error * np.sqrt(p)) for group, p in zip(groups, parts)]
+        return sparse.hstack([_terms(0 * demand.origin, LEVEL_ERROR), *blocks], format="csr")
+    last = len(routes.links) - 1
+    first_node = network.tail[routes.links[np.minimum(routes.starts[:-1], last)]]
+    last_node = network.head[routes.links[routes.starts[1:] - 1]]
+    origin, destination = demand.origin[routes.pair], demand.destination[routes.pair]
+    def both(a, b, e):
+        n = max(a.max(), b.max()) + 1
+        return _terms(a, e, n) + _terms(b, e, n)
+    blocks = [
+        _terms(0 * origin, LEVEL_ERROR),
+        both(origin, destination, X["zone"] * error),
+        both(first_node, last_node, X["ends"] * error),
+    ]
+    if X["pair"]:
+        blocks.append(_terms(routes.pair, X["pair"] * error))
+    if X.get("route"):
+        blocks.append(_terms(np.arange(len(routes)), X["route"] * error))
+    return sparse.hstack(blocks, format="csr")
+
+
+def _terms(group: IntArray, error: float | FloatArray, width=None) -> sparse.csr_array:
+    """A term for each group, which its members share."""
+    rows = np.arange(len(group) + 1, dtype=np.int32)
+    parts = error * np.ones(len(group)), group.astype(np.int32), rows
+    return sparse.csr_array(parts, shape=(len(group), width or int(group.max()) + 1))
+
+
+def _named_terms(names: Sequence[str], error: FloatArray) -> sparse.csr_array:
+    texts = np.array(names)
+    return _terms(np.unique(texts, return_inverse=True)[1], error * (texts != ""))
