@@ -22,6 +22,7 @@ from networks.formats.registry import SourceFiles
 from networks.messages import Remedy
 from networks.network import LONLAT, Network, Zones
 from networks.notes import Note
+from networks.numbers import figure
 from networks.progress import Progress
 
 LINK_FIELDS = (
@@ -34,6 +35,7 @@ TIME_UNITS = {  # in words, and in minutes
     "min": ("minutes", 1.0),
     "h": ("hours", 60.0),
 }
+LARGEST_FACTOR = 1e6
 _TAG = re.compile(r"<([^<>]*)>(.*)")
 
 
@@ -116,7 +118,21 @@ def read_tntp(path: Path, nodes: Path | None, options: ReadOptions, name: str) -
         f"from {path.name}. Links are numbered from 1 in the file's order, and times are taken "
         f"as {time_words}."
     )
-    return Dataset(name, network, notes=(Note("read", read), *notes, *on_map, *measured))
+    return Dataset(
+        name,
+        network,
+        notes=(Note("read", read), *notes, *on_map, *measured),
+        default_toll_factor=_factor(file, "TOLL FACTOR") * minutes,
+        default_distance_factor=_factor(file, "DISTANCE FACTOR") * minutes,
+    )
+
+
+def _factor(file: _File, tag: str) -> float:
+    """In the file's unit of time, for a unit of toll or of length."""
+    factor = file.stated(tag) or 0.0
+    if factor > LARGEST_FACTOR:
+        raise InputError(f"{file.name}: <{tag}> is over {figure(LARGEST_FACTOR)}. Correct it.")
+    return factor
 
 
 def _stated_time_unit(headings: str) -> str | None:

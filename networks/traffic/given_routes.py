@@ -1,6 +1,6 @@
 """Routes from a file: used as they stand, with trips assigned only where a volume is blank."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,25 +8,39 @@ from networks.arrays import FloatArray, IntArray, take_lists
 from networks.dataset import Dataset, RouteOptions, Traffic
 from networks.demand import Demand
 from networks.errors import InputError, counted
+from networks.messages import Remedy
 from networks.network import Network, Zones
 from networks.notes import Note
 from networks.progress import Progress
 from networks.routes import RouteSet
-from networks.traffic import zone_choice
-from networks.traffic.assignment import assign
+from networks.traffic import route_cache, zone_choice
+from networks.traffic.assignment import Flows, assign
+from networks.traffic.equilibrium import SMALL_WORK, equilibrium_on
+from networks.traffic.equilibrium_notes import equilibrium_notes
+from networks.traffic.generalised_cost import CostFactors, cost_notes, with_costs
+from networks.traffic.route_search import PairRoutes
 
 ASSUMED_TRIPS = 100.0  # a pair, where neither the routes nor a demand table give any
 
 
-def traffic_on_given_routes(dataset: Dataset, options: RouteOptions, progress: Progress) -> Traffic:
+class NotCached(Exception):
+    """The flows would have to be worked out with numba."""
+
+
+def traffic_on_given_routes(
+    dataset: Dataset, options: RouteOptions, progress: Progress, *, cached_only: bool = False
+) -> Traffic:
+    """With `cached_only`, it raises NotCached and does not import numba."""
     assert dataset.network is not None and dataset.routes is not None
     notes: list[Note] = []
     routes = dataset.routes
     network = _with_route_zones(dataset.network, routes)
     network = zone_choice.with_centroids(network, options, notes)
     if np.isnan(routes.volume).any():
-        theta = dataset.default_theta if options.theta is None else options.theta
-        routes = _with_volumes(network, routes, dataset.demand, theta, progress, notes)
+        choice = _RouteChoice(network, dataset, options, progress, cached_only)
+        routes = _with_volumes(routes, dataset.demand, choice, notes)
+    else:
+        notes += _idle_option_notes(options)
 
     chosen = zone_choice.zones_asked(options, network.zones.ids)
     if chosen is not None:
@@ -72,13 +86,58 @@ def _with_route_zones(network: Network, routes: RouteSet) -> Network:
     return replace(network, zones=Zones.of(nodes, assumed=zones.assumed))
 
 
+def _idle_option_notes(options: RouteOptions) -> list[Note]:
+    asked = {
+        "assignment": options.assignment == "equilibrium",
+        "toll_factor": options.toll_factor,
+        "distance_factor": options.distance_factor,
+    }
+    remedies = tuple(Remedy(name, False) for name, value in asked.items() if value)
+    text = "Every given route has a volume, so the settings of route choice have no effect."
+    return [Note("warning", text, remedies=remedies)] if remedies else []
+
+
+@dataclass(frozen=True, eq=False)
+class _RouteChoice:
+    """How trips are shared among the routes that have no volume."""
+
+    network: Network
+    dataset: Dataset
+    options: RouteOptions
+    progress: Progress
+    cached_only: bool
+
+    def flows(
+        self, routes: PairRoutes, demand: Demand, background: FloatArray
+    ) -> tuple[Flows, list[Note]]:
+        factors = CostFactors.of(self.dataset, self.options)
+        network, notes = with_costs(self.network, factors), cost_notes(self.network, factors)
+        if self.options.assignment == "equilibrium":
+            flows = self._equilibrium(network, routes, demand, background)
+            return flows, notes + equilibrium_notes(flows, self.options, given=True)
+        theta = self.dataset.default_theta if self.options.theta is None else self.options.theta
+        arrays = routes.counts, routes.starts, routes.links
+        flows = assign(network, *arrays, demand.trips, theta, self.progress, background)
+        return flows, [*notes, flows.note(theta)]
+
+    def _equilibrium(
+        self, network: Network, routes: PairRoutes, demand: Demand, background: FloatArray
+    ) -> Flows:
+        if len(routes.links) < SMALL_WORK:
+            return equilibrium_on(network, routes, demand.trips, self.progress, background)
+        arrays = routes.counts, routes.starts, routes.links, background
+        path = route_cache.path_for(network, demand, "given", arrays=arrays)
+        if found := route_cache.load(path, len(demand), network.link_count):
+            return found[1]
+        if self.cached_only:
+            raise NotCached
+        flows = equilibrium_on(network, routes, demand.trips, self.progress, background)
+        route_cache.save(path, routes, flows)
+        return flows
+
+
 def _with_volumes(
-    network: Network,
-    routes: RouteSet,
-    table: Demand | None,
-    theta: float | None,
-    progress: Progress,
-    notes: list[Note],
+    routes: RouteSet, table: Demand | None, choice: _RouteChoice, notes: list[Note]
 ) -> RouteSet:
     """A pair's blank routes share what its other routes leave of its trips."""
     pair_count = len(routes.demand)
@@ -100,9 +159,9 @@ def _with_volumes(
         )
 
     starts, positions = take_lists(routes.starts, blank)
-    links = routes.links[positions]
-    flows = assign(network, counts, starts, links, trips, theta, progress, known.link_flow)
-    notes += [Note("assumed", text), flows.note(theta)]
+    open_routes = PairRoutes(counts, starts, routes.links[positions])
+    flows, said = choice.flows(open_routes, replace(routes.demand, trips=trips), known.link_flow)
+    notes += [Note("assumed", text), *said]
     volume = known.volume.copy()
     volume[blank] = flows.volume
     demand = replace(

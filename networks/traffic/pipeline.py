@@ -1,6 +1,8 @@
 """From what the files hold to what the models work on: zones, demand, routes and flows."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +18,11 @@ from networks.progress import Progress, quiet
 from networks.routes import RouteSet
 from networks.traffic import route_cache
 from networks.traffic.assignment import Flows, assign
+from networks.traffic.equilibrium import find_equilibrium
+from networks.traffic.equilibrium_notes import equilibrium_notes
 from networks.traffic.fit import cached_fit, fitted_traffic
-from networks.traffic.given_routes import traffic_on_given_routes
+from networks.traffic.generalised_cost import CostFactors, cost_notes, with_costs
+from networks.traffic.given_routes import NotCached, traffic_on_given_routes
 from networks.traffic.graph import graph_of, has_path
 from networks.traffic.route_search import Method, PairRoutes, find_paths
 from networks.traffic.spread_routes import spread_notes, spread_routes
@@ -73,7 +78,8 @@ def cached_traffic(
     options = options or RouteOptions()
     traffic = None
     if dataset.network is None or dataset.routes is not None:
-        traffic = _as_given(dataset, options, quiet)
+        with suppress(NotCached):
+            traffic = _as_given(dataset, options, quiet, cached_only=True)
     elif found := (task := _RouteRequest.of(dataset, options, quiet)).load(cache_key):
         traffic = task.traffic(*found)
     if not dataset.counts or traffic is None or traffic.routes is None:
@@ -84,15 +90,19 @@ def cached_traffic(
 def warm_up() -> None:
     """Compiles the route searches, so that the first large network does not wait for them."""
     network = Network.of(("a", "b"), ("1",), [0], [1], zones=Zones.of({"a": [0], "b": [1]}))
-    graph = graph_of(network, Demand(("a", "b"), np.array([0]), np.array([1]), np.ones(1)))
+    demand = Demand(("a", "b"), np.array([0]), np.array([1]), np.ones(1))
+    graph = graph_of(network, demand)
     find_paths(graph, "k-shortest", 1, 1.0, small=False)
     find_paths(graph, "penalty", 1, 1.0, small=False)
+    find_equilibrium(network, demand, small=False)
 
 
-def _as_given(dataset: Dataset, options: RouteOptions, progress: Progress) -> Traffic:
+def _as_given(
+    dataset: Dataset, options: RouteOptions, progress: Progress, *, cached_only: bool = False
+) -> Traffic:
     if dataset.network is None:
         return Traffic(corridor=dataset.corridor)
-    return traffic_on_given_routes(dataset, options, progress)
+    return traffic_on_given_routes(dataset, options, progress, cached_only=cached_only)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,23 +110,39 @@ class _RouteRequest:
     """Routes to find, with every default filled in."""
 
     dataset: Dataset
+    options: RouteOptions
     network: Network
     demand: Demand
-    method: Method
-    max_routes: int
-    detour: float
-    theta: float | None
     notes: tuple[Note, ...]
-    options: RouteOptions
 
     @classmethod
     def of(cls, dataset: Dataset, options: RouteOptions, progress: Progress) -> "_RouteRequest":
         notes: list[Note] = []
         network, demand = settle(dataset, options, progress, notes)
-        method = options.route_method or ("penalty" if network.from_streets else "k-shortest")
-        theta = dataset.default_theta if options.theta is None else options.theta
-        most, detour = options.max_routes, options.detour
-        return cls(dataset, network, demand, method, most, detour, theta, tuple(notes), options)
+        return cls(dataset, options, network, demand, tuple(notes))
+
+    @property
+    def method(self) -> Method:
+        return self.options.route_method or (
+            "penalty" if self.network.from_streets else "k-shortest"
+        )
+
+    @property
+    def theta(self) -> float | None:
+        return self.dataset.default_theta if self.options.theta is None else self.options.theta
+
+    @property
+    def factors(self) -> CostFactors:
+        return CostFactors.of(self.dataset, self.options)
+
+    @cached_property
+    def costed(self) -> Network:
+        """The network as drivers weigh it. The models get the one with true times."""
+        return with_costs(self.network, self.factors)
+
+    @property
+    def at_equilibrium(self) -> bool:
+        return self.options.assignment == "equilibrium"
 
     @property
     def spreads(self) -> bool:
@@ -124,34 +150,44 @@ class _RouteRequest:
         return self.dataset.demand is None and self.options.assumed_traffic == "spread"
 
     def cache_path(self, key: str | None) -> Path:
-        settings = key, self.method, self.max_routes, self.detour, self.theta, self.spreads
-        return route_cache.path_for(self.network, self.demand, *settings)
+        options = self.options
+        logit = self.method, options.max_routes, options.detour, self.theta, self.spreads
+        settings = ("equilibrium",) if self.at_equilibrium else logit
+        return route_cache.path_for(self.costed, self.demand, key, *settings)
 
     def load(self, key: str | None) -> tuple[PairRoutes, Flows] | None:
         return route_cache.load(self.cache_path(key), len(self.demand), self.network.link_count)
 
     def work_out(self, progress: Progress) -> tuple[PairRoutes, Flows]:
-        network, demand = self.network, self.demand
-        if not len(demand):
+        if not len(self.demand):
             raise InputError(
                 "No trips run between the chosen zones. Choose more zones, or check the demand."
             )
-        if self.spreads and self.options.assignment == "logit":
-            return spread_routes(network, demand, self.options, progress)
+        if self.at_equilibrium:
+            paths, flows = find_equilibrium(self.costed, self.demand, progress)
+        elif self.spreads:
+            paths, flows = spread_routes(self.costed, self.demand, self.options, progress)
+        else:
+            paths, flows = self._logit(progress)
+        if not paths.counts.any():
+            raise InputError(
+                f"No O/D pair has a path, not even {self.demand.label(0)}. Check the links' "
+                "directions and the zones' nodes. If zones lie on through roads, they are no "
+                "centroids.",
+                Remedy("centroids", "no"),
+            )
+        return paths, flows
+
+    def _logit(self, progress: Progress) -> tuple[PairRoutes, Flows]:
+        network, demand, most = self.costed, self.demand, self.options.max_routes
         remedy = Message(
             "Find fewer routes a pair, or keep only the largest pairs.",
             Remedy("max_routes"),
             Remedy("demand_share"),
         )
-        limits.check_limit(len(demand) * self.max_routes, limits.ROUTES, "routes", remedy)
+        limits.check_limit(len(demand) * most, limits.ROUTES, "routes", remedy)
         graph = graph_of(network, demand)
-        paths = find_paths(graph, self.method, self.max_routes, self.detour, progress)
-        if not paths.counts.any():
-            raise InputError(
-                f"No O/D pair has a path, not even {demand.label(0)}. Check the links' directions "
-                "and the zones' nodes. If zones lie on through roads, they are no centroids.",
-                Remedy("centroids", "no"),
-            )
+        paths = find_paths(graph, self.method, most, self.options.detour, progress)
         flows = assign(
             network, paths.counts, paths.starts, paths.links, demand.trips, self.theta, progress
         )
@@ -175,6 +211,11 @@ class _RouteRequest:
             paths.links,
             self.network.link_count,
         )
-        spread = self.spreads and self.options.assignment == "logit"
-        notes += spread_notes(self.network, routes) if spread else [flows.note(self.theta)]
+        notes += cost_notes(self.network, self.factors)
+        if self.at_equilibrium:
+            notes += equilibrium_notes(flows, self.options)
+        elif self.spreads:
+            notes += spread_notes(self.network, routes)
+        else:
+            notes.append(flows.note(self.theta))
         return Traffic(self.network, self.demand, routes, self.dataset.corridor, tuple(notes))

@@ -3,10 +3,13 @@
 import hashlib
 import os
 import tempfile
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from networks.demand import Demand
 from networks.folders import cache_folder
@@ -14,16 +17,18 @@ from networks.network import Network
 from networks.traffic.assignment import Flows
 from networks.traffic.route_search import PairRoutes
 
-VERSION = 2  # raise it when the same inputs would give other routes or flows
+VERSION = 3  # raise it when the same inputs would give other routes or flows
 MOST_BYTES = 2_000_000_000
 
 
-def path_for(network: Network, demand: Demand, *settings: object) -> Path:
+def path_for(
+    network: Network, demand: Demand, *settings: object, arrays: Iterable[NDArray[Any]] = ()
+) -> Path:
     digest = hashlib.sha256(repr((VERSION, *settings)).encode())
     for array in (
         network.tail, network.head, network.time_min, network.capacity, network.bpr_alpha,
         network.bpr_beta, network.centroid, network.zones.starts, network.zones.nodes,
-        demand.origin, demand.destination, demand.trips,
+        demand.origin, demand.destination, demand.trips, *arrays,
     ):  # fmt: skip
         digest.update(f"{array.dtype}{array.shape}".encode())
         digest.update(array.tobytes())

@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from networks.traffic.penalty import distinct_routes
 from networks.traffic.tree import NEVER, times_to
 
 Method = Literal["k-shortest", "penalty"]
+Task = TypeVar("Task")
+Done = TypeVar("Done")
 
 STAGE = "Finding routes"
 SMALL_WORK = 100_000  # about what plain Python does while numba would load
@@ -28,7 +30,7 @@ MOST_THREADS = 8
 
 @dataclass(frozen=True, eq=False)
 class PairRoutes:
-    """Each pair's routes, one pair after another, the quickest first."""
+    """Each pair's routes, one pair after another: the quickest first, or the busiest."""
 
     counts: IntArray  # by pair; 0 where there is no path
     starts: IntArray
@@ -70,11 +72,11 @@ def find_paths(
     # The first slice runs here, so that any compiling is done once and can be told of.
     with when_compiling(lambda: progress("Compiling the route search (first run only)", None)):
         parts = [towards_one_target(pairs) for pairs in groups[:1]]
-    with closing(_in_order(towards_one_target, groups[1:], threads=not small)) as later:
+    with closing(in_order(towards_one_target, groups[1:], threads=not small)) as later:
         for part in later:
             parts.append(part)
             progress(STAGE, len(parts) / len(groups))
-    return _by_pair(groups, parts, len(graph.source))
+    return by_pair(groups, parts, len(graph.source))
 
 
 def _work(graph: RoutingGraph, targets: int, method: Method, most: int) -> float:
@@ -83,20 +85,21 @@ def _work(graph: RoutingGraph, targets: int, method: Method, most: int) -> float
     return targets * graph.node_count / 2 + len(graph.source) * most * visited
 
 
-def _in_order(
-    work: Callable[[IntArray], PairRoutes], groups: list[IntArray], *, threads: bool
-) -> Generator[PairRoutes, None, None]:
+def in_order(
+    work: Callable[[Task], Done], tasks: list[Task], *, threads: bool
+) -> Generator[Done, None, None]:
+    """Like `map`. Closing it drops the tasks that have not begun."""
     if not threads:
-        yield from map(work, groups)
+        yield from map(work, tasks)
         return
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS))
     try:
-        yield from pool.map(work, groups)
+        yield from pool.map(work, tasks)
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _by_pair(groups: list[IntArray], parts: list[PairRoutes], pair_count: int) -> PairRoutes:
+def by_pair(groups: list[IntArray], parts: list[PairRoutes], pair_count: int) -> PairRoutes:
     """Puts the parts in the order of the pairs, with no temporary array as long as all routes."""
     counts = np.zeros(pair_count, dtype=np.int64)
     for pairs, part in zip(groups, parts, strict=True):

@@ -157,7 +157,7 @@ def _typed(table: Table, kinds: set[str]) -> BoolArray:
 
 
 def _other_numbers(table: Table) -> dict[str, FloatArray]:
-    columns = {}
+    columns = {"length": _amounts(table, "length")} if table.filled("length") else {}
     for at, title in enumerate(table.header):
         name = "_".join(title.lower().split())
         if name and at not in table.found.values() and not name.endswith("_id"):
