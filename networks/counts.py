@@ -10,8 +10,18 @@ Period = Literal["hour", "day"]
 class Count:
     """One row of a file. It is the sum of the flows on its links: one direction, or both."""
 
-    id: str  # its file and row, such as counts.csv:12; one dataset has each id once
+    id: str  # its file and row, such as counts.csv:12, or roads.shp:12p2 for a part of a line
     links: tuple[int, ...]
     vehicles: float
     period: Period
     year: float | None = None  # with its fraction, where the date is known
+
+    @property
+    def file(self) -> str:
+        return self.id.rpartition(":")[0]
+
+    @property
+    def row_id(self) -> str:
+        """What the parts of one line share. They are one measurement, and not several."""
+        file, _, row = self.id.rpartition(":")
+        return f"{file}:{row.partition('p')[0]}" if file else self.id

@@ -19,6 +19,7 @@ class Note:
     points: tuple[tuple[float, float], ...] = ()  # in the network's own coordinates
     remedies: tuple[Remedy, ...] = ()
     topic: Topic = ""
+    file: str = ""  # among several of one topic: the file that the note goes with
 
     @property
     def message(self) -> Message:
@@ -37,6 +38,6 @@ def _without_blanks(note: Note, serialize: SerializerFunctionWrapHandler) -> dic
     return {name: value for name, value in fields.items() if value or name not in _LATER_FIELDS}
 
 
-_LATER_FIELDS = ("remedies", "topic")
+_LATER_FIELDS = ("remedies", "topic", "file")
 StoredNote = Annotated[Note, WrapSerializer(_without_blanks)]
 """A note with no remedy and no topic is written as study format 1 has it."""

@@ -5,13 +5,17 @@ no name. The tables hold positions, not ids, so that they are read without look-
 """
 
 import csv
+import math
+from itertools import pairwise
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from networks import limits
 from networks.arrays import FloatArray, IntArray, starts_of
+from networks.counts import Count, Period
 from networks.dataset import Dataset
 from networks.demand import Demand
 from networks.errors import InputError
@@ -94,6 +98,8 @@ def write_dataset(dataset: Dataset, folder: Path) -> None:
         tables["route_links"] = {"link": routes.links}
         if routes.ids is not None:
             tables["route_ids"] = {"id": routes.ids}
+    if dataset.counts:
+        tables |= _count_tables(dataset.counts)
     if dataset.corridor is not None:
         from networks.formats.freeway.archive import write_corridor
 
@@ -129,6 +135,19 @@ def _network_tables(network: Network) -> dict[str, dict[str, Column]]:
         tables["shapes"] = {"points": np.diff(shapes.starts)}
         tables["shape_points"] = {"x": shapes.xy[:, 0], "y": shapes.xy[:, 1]}
     return tables
+
+
+def _count_tables(counts: tuple[Count, ...]) -> dict[str, dict[str, Column]]:
+    return {
+        "counts": {
+            "id": [count.id for count in counts],
+            "vehicles": np.array([count.vehicles for count in counts], dtype=np.float64),
+            "period": [count.period for count in counts],
+            "year": np.array([count.year for count in counts], dtype=np.float64),  # None is NaN
+            "links": np.array([len(count.links) for count in counts]),
+        },
+        "count_links": {"link": np.array([link for count in counts for link in count.links])},
+    }
 
 
 def _demand_table(demand: Demand) -> tuple[_DemandPart, dict[str, Column]]:
@@ -208,6 +227,7 @@ class _Reader:
             tuple(map(with_implied_topic, manifest.notes)),
             manifest.default_zones,
             manifest.default_theta,
+            counts=self.counts(network) if network and self.has("counts") else (),
             default_toll_factor=manifest.toll_factor or 0.0,
             default_distance_factor=manifest.distance_factor or 0.0,
         )
@@ -265,6 +285,21 @@ class _Reader:
         origin, destination = ends
         _require(not ((pairs["trips"] < 0) | np.isinf(pairs["trips"])).any(), "trips")
         return Demand(part.zone_ids, origin, destination, pairs["trips"], part.assumed)
+
+    def counts(self, network: Network) -> tuple[Count, ...]:
+        rows = self.table("counts", id=str, vehicles=float, period=str, year=float, links=np.int64)
+        links = self.table("count_links", link=np.int64)["link"]
+        on_links = _within(links, network.link_count, "counts").tolist()
+        starts = _starts(rows["links"], len(links), "counts").tolist()
+        ids, vehicles, periods = rows["id"], rows["vehicles"], rows["period"]
+        _require((rows["links"] > 0).all() and len(set(ids)) == len(ids), "counts")
+        _require(np.isfinite(vehicles).all() and (vehicles >= 0).all(), "counts")
+        _require(
+            set(periods) <= set(get_args(Period)) and not np.isinf(rows["year"]).any(), "counts"
+        )
+        years = [None if math.isnan(year) else year for year in rows["year"].tolist()]
+        places = [tuple(on_links[start:end]) for start, end in pairwise(starts)]
+        return tuple(map(Count, ids, places, vehicles.tolist(), periods, years))
 
     def routes(self, demand: Demand, network: Network) -> RouteSet:
         routes = self.table("routes", pair=np.int64, volume=float, links=np.int64)

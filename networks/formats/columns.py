@@ -53,6 +53,10 @@ class Table:
         place = "" if column is None else f", column {self.title(column)}"
         return InputError(f"{self.name}, row {self.row_numbers[row]}{place}: {problem}")
 
+    def rows_in_words(self, rows: Sequence[int]) -> str:
+        """'rows 2, 5 and 9', as a spreadsheet numbers them."""
+        return f"row{'s' * (len(rows) > 1)} {listed(self.row_numbers[list(rows)], 20)}"
+
     def take(self, rows: IntArray | BoolArray | Sequence[int]) -> "Table":
         """These rows alone, under their own row numbers."""
         kept = np.arange(len(self))[rows].tolist()

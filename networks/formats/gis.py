@@ -12,6 +12,7 @@ from networks.arrays import BoolArray, IntArray, starts_of
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError, counted, listed
 from networks.formats import line_columns
+from networks.formats.count_files.own_columns import with_own_counts
 from networks.formats.layers import Layer, layer_of_frame, read_layer
 from networks.formats.line_columns import BACKWARD, BOTH, CLOSED, FORWARD
 from networks.formats.registry import SourceFiles
@@ -67,17 +68,26 @@ def _dataset(layer: Layer, options: ReadOptions, progress: Progress) -> Dataset:
     _note_crossings(joined, notes)
     oneway = oneway or [_direction_of_all(joined, notes)] * len(table)
 
-    streets = []
+    streets: list[Street] = []
+    pieces: list[list[list[Street]]] = [[] for _ in range(len(table))]
     for piece, (row, link) in enumerate(zip(rows, _piece_ids(rows, ids), strict=True)):
         tail, head = str(joined.tail[piece] + 1), str(joined.head[piece] + 1)
         own_lanes = lanes[row] / (2 if oneway[row] == BOTH else 1)
         drawn = Street(link, tail, head, joined.shapes[piece], names[row], classes[row])
         drawn = replace(drawn, speed_kmh=speeds[row], lanes=1 if own_lanes < 1 else own_lanes)
-        if oneway[row] != BACKWARD:
-            streets.append(drawn)
+        ways = [] if oneway[row] == BACKWARD else [drawn]
         if oneway[row] != FORWARD:
-            streets.append(drawn.reversed(f"{link}r" if oneway[row] == BOTH else link))
-    return street_dataset(table.name, _each_once(streets, notes), crs, notes, options.length_unit)
+            ways.append(drawn.reversed(f"{link}r" if oneway[row] == BOTH else link))
+        streets += ways
+        pieces[row].append(ways)
+    streets = _each_once(streets, notes)
+    dataset = street_dataset(table.name, streets, crs, notes, options.length_unit)
+    link_on = {_line_key(street): link for link, street in enumerate(streets)}
+    parts = [
+        [tuple(dict.fromkeys(link_on[_line_key(way)] for way in ways)) for ways in of_row]
+        for of_row in pieces
+    ]
+    return with_own_counts(dataset, table, parts, options)
 
 
 def _lines(layer: Layer, wanted: BoolArray, notes: list[Note]) -> tuple[Shapes, IntArray]:
@@ -142,11 +152,15 @@ def _piece_ids(rows: list[int], ids: list[str]) -> Iterator[str]:
         yield ids[row] if pieces[row] == 1 else f"{ids[row]}p{seen[row]}"
 
 
+def _line_key(street: Street) -> bytes:
+    return np.asarray(street.line).tobytes()
+
+
 def _each_once(streets: list[Street], notes: list[Note]) -> list[Street]:
     """Two links on one line would split its traffic, and ask for two sensors."""
     first: dict[bytes, Street] = {}
     for street in streets:
-        first.setdefault(np.asarray(street.line).tobytes(), street)
+        first.setdefault(_line_key(street), street)
     if repeats := len(streets) - len(first):
         text = f"Left out, as lying exactly on another: {counted(repeats, 'link')}."
         notes.append(Note("left-out", text))

@@ -16,7 +16,9 @@ from networks.arrays import FloatArray
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError, counted
 from networks.formats.cells import BLANKS, NO, YES, clean_id, name_key, quoted
+from networks.formats.columns import Table
 from networks.formats.compression import read_unpacked
+from networks.formats.count_files.own_columns import with_own_counts
 from networks.formats.registry import SourceFiles
 from networks.formats.road_tags import lane_count, speed_kmh
 from networks.formats.streets import METRES_IN, Street, distinct_ids, settled_crs, street_dataset
@@ -115,7 +117,8 @@ def _dataset(graph: Any, name: str, options: ReadOptions) -> Dataset:
             f"such as {unplaced[0]}."
         )
         notes.append(Note("warning", text))
-    streets = []
+    streets: list[Street] = []
+    parts = []
     for tail, head, values in graph.edges(data=True):
         edge = _Attributes(values, f"{name}, edge {ids[tail]} to {ids[head]}")
         ends = ids[tail], ids[head]
@@ -124,10 +127,12 @@ def _dataset(graph: Any, name: str, options: ReadOptions) -> Dataset:
         if oneway and not graph.is_directed() and edge.text("from") != ends[0]:
             ends = ends[::-1]
         line = None if unplaced else _line(edge, places[ends[0]], places[ends[1]])
+        first = len(streets)
         streets.append(street := _street(edge, *ends, line, options))
         if not graph.is_directed() and not oneway:
             own_id = edge.text("link_id")
             streets.append(street.reversed(f"{own_id}r" if own_id else f"{ends[1]}-{ends[0]}"))
+        parts.append([tuple(range(first, len(streets)))])
     link_ids = distinct_ids([street.id for street in streets])
     streets = [replace(street, id=link) for street, link in zip(streets, link_ids, strict=True)]
 
@@ -137,7 +142,16 @@ def _dataset(graph: Any, name: str, options: ReadOptions) -> Dataset:
         stated = checked_crs(str(stated)) if stated and not options.crs else None
         xy = np.concatenate([street.line for street in streets if street.line is not None])
         crs = settled_crs(name, xy, stated, options, notes)
-    return street_dataset(name, streets, crs, notes, options.length_unit)
+    dataset = street_dataset(name, streets, crs, notes, options.length_unit)
+    return with_own_counts(dataset, _edge_table(graph, name), parts, options)
+
+
+def _edge_table(graph: Any, name: str) -> Table:
+    """The edges' single values, a row an edge."""
+    edges = [values for _, _, values in graph.edges(data=True)]
+    keys = [key for key in dict.fromkeys(k for edge in edges for k in edge) if key != "geometry"]
+    raw = [[str(edge.get(key, "")) for edge in edges] for key in keys]
+    return Table(name, tuple(map(str, keys)), raw, np.arange(1, len(edges) + 1), {}, "")
 
 
 def _node_id(node: Any) -> str:

@@ -1,6 +1,7 @@
 """Recognises the columns of a centre-line layer: one-way, speed, name, class, lanes and id."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -25,8 +26,9 @@ _SPEED = (
 )
 _NAME = (
     "full_name full_street_name street street_name st_name road_name name label st_label"
-    " street_nam road"
+    " street_nam road str_name rd_name osm_name"
 )
+_NAME_WITH_ENDING = re.compile(r"(st|str|street|rd|road)name(ord|full|label|\d)|(ord|full)stname")
 _CLASS = (
     "highway fclass road_class functional_class func_class f_class facility_type road_type class"
 )
@@ -100,7 +102,8 @@ def speeds_kmh(table: Table, options: ReadOptions, notes: list[Note]) -> list[fl
 
 
 def street_names(table: Table, options: ReadOptions, notes: list[Note]) -> list[str]:
-    for column in _candidates(table, options.name_column, _NAME, "name"):
+    longer = [key for key in map(name_key, table.header) if _NAME_WITH_ENDING.match(key)]
+    for column in _candidates(table, options.name_column, " ".join([_NAME, *longer]), "name"):
         notes.append(Note("read", f"Street names from column {column}."))
         return table.texts(column)
     return [""] * len(table)
@@ -110,10 +113,15 @@ def road_classes(table: Table, notes: list[Note]) -> list[str]:
     for column in _candidates(table, None, f"{_CLASS} major_road"):
         notes.append(Note("read", f"Road classes from column {column}."))
         classes = [text.split(";")[0] for text in table.ids(column, blank=True)]
-        if name_key(column) == "majorroad":
-            return ["minor" if each.lower() in NO | BLANKS else "major" for each in classes]
-        return classes
+        return _major_roads(classes) if name_key(column) == "majorroad" else classes
     return [""] * len(table)
+
+
+def _major_roads(codes: list[str]) -> list[str]:
+    """Yes or no, or else ranks from 1 down, with 0 or a blank for a local street."""
+    ranks = {"1": "major arterial", "2": "minor arterial", "3": "collector"} if "2" in codes else {}
+    other = "collector" if ranks else "major"
+    return ["minor" if code.lower() in NO | BLANKS else ranks.get(code, other) for code in codes]
 
 
 def lane_counts(table: Table) -> list[float]:

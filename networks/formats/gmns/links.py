@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -57,6 +58,11 @@ class GmnsLinks:
 
     def numbers(self, column: str) -> FloatArray:
         return _amounts(self.table, column)[self.row]
+
+    def by_row(self) -> list[list[tuple[int, ...]]]:
+        """Each row's link, or its two, as one part; no part for a row that was left out."""
+        starts = np.searchsorted(self.row, np.arange(len(self.table) + 1)).tolist()
+        return [[tuple(range(*span))] if span[0] < span[1] else [] for span in pairwise(starts)]
 
 
 def read_link_table(path: Path, progress: Progress) -> Table:

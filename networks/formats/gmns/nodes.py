@@ -8,7 +8,7 @@ import numpy as np
 from networks import limits
 from networks.arrays import BoolArray, FloatArray
 from networks.errors import counted
-from networks.formats.cells import BLANKS, natural_order
+from networks.formats.cells import BLANKS, name_key, natural_order
 from networks.formats.demand_zones import default_centroids
 from networks.formats.tables import Table, read_table
 from networks.messages import Remedy
@@ -27,6 +27,14 @@ _OPTIONAL = {
     "node_type": [],
     "is_centroid": ["centroid"],
 }
+_ZONE_COLUMNS = {
+    "zone_id": ["zone", "taz", "id"],
+    "weight": ["population", "pop"],
+    "jobs": ["employment", "emp", "total_employment"],
+}
+# Most trips join a home to a place where someone works, and a region has about one job for two
+# residents. So the two ends weigh alike when a job counts as two.
+RESIDENTS_A_JOB = 2.0
 
 
 @dataclass(frozen=True)
@@ -89,11 +97,12 @@ def _zones(table: Table, ids: list[str], centroid: BoolArray) -> Zones:
 
 
 def _weights(path: Path, zones: Zones) -> FloatArray | None:
-    columns = {"zone_id": ["zone", "taz", "id"], "weight": ["population", "pop"]}
-    table = read_table(path, optional=columns, allow_empty=True)
-    if not (table.has("zone_id") and table.filled("weight")):
+    table = read_table(path, optional=_ZONE_COLUMNS, allow_empty=True)
+    if not (table.has("zone_id") and (table.filled("weight") or table.filled("jobs"))):
         return None
-    values = table.numbers("weight", blank=0, minimum=0)
+    people, jobs = (table.numbers(each, blank=0, minimum=0) for each in ("weight", "jobs"))
+    ready_made = table.has("weight") and name_key(table.title("weight")) == "weight"
+    values = people if ready_made and people.any() else people + RESIDENTS_A_JOB * jobs
     weights = dict(zip(table.ids("zone_id", unique=True), values.tolist(), strict=True))
     weight = np.array([weights.get(zone, 0.0) for zone in zones.ids])
     return weight if weight.any() else None

@@ -7,6 +7,7 @@ from pathlib import Path
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import counted
 from networks.formats import coordinates
+from networks.formats.count_files.own_columns import with_own_counts
 from networks.formats.file_names import gmns_kind, stem_of
 from networks.formats.gmns.links import LINK_ENDS, directed_links, read_link_table
 from networks.formats.gmns.nodes import GmnsNodes, read_nodes
@@ -60,7 +61,7 @@ def read_gmns(
         f"and {counted(len(network.zones), 'zone')} as GMNS."
     )
     notes = (Note("read", read), *nodes.notes, *links.notes, *drawn, *on_map, *measured, *timed)
-    return Dataset(name, network, notes=notes)
+    return with_own_counts(Dataset(name, network, notes=notes), table, links.by_row(), options)
 
 
 def _read_config(path: Path | None) -> dict[str, str]:
