@@ -47,7 +47,8 @@ def build_traffic(
     traffic = _modelled(dataset, options, with_routes, cache_key, progress)
     if not dataset.counts or traffic.routes is None:
         return traffic
-    return fitted_traffic(traffic, dataset.counts, options, progress)
+    add_routes = dataset.routes is None
+    return fitted_traffic(traffic, dataset.counts, options, progress, add_routes=add_routes)
 
 
 def _modelled(
@@ -84,7 +85,7 @@ def cached_traffic(
         traffic = task.traffic(*found)
     if not dataset.counts or traffic is None or traffic.routes is None:
         return traffic
-    return cached_fit(traffic, dataset.counts, options)
+    return cached_fit(traffic, dataset.counts, options, add_routes=dataset.routes is None)
 
 
 def warm_up() -> None:

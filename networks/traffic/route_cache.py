@@ -54,12 +54,16 @@ def load(path: Path, pair_count: int, link_count: int) -> tuple[PairRoutes, Flow
 
 
 def save(path: Path, paths: PairRoutes, flows: Flows) -> None:
+    save_arrays(path, vars(paths) | vars(flows))
+
+
+def save_arrays(path: Path, arrays: dict[str, Any]) -> None:
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
         handle, name = tempfile.mkstemp(".part", dir=path.parent)
         try:
             with os.fdopen(handle, "wb") as file:
-                np.savez(file, **vars(paths), **vars(flows))
+                np.savez(file, **arrays)
             Path(name).replace(path)
         finally:
             Path(name).unlink(missing_ok=True)
