@@ -15,7 +15,7 @@ from networks.traffic.fit.tolerances import Tolerances
 LEVEL_ERROR = 0.3  # of the scale, which was found with the trips and routes still unfitted
 LARGEST_LOG = 40.0  # keeps a trial step finite
 TINY = 1e-300
-X = dict(own=1.0, street=0.5, cls=0.3, ends=1.0, zone=0.5, pair=0.0, length=0.5, gp=1/3)
+X = dict(own=1.0, street=0.5, cls=0.3, ends=1.0, zone=0.5, pair=0.0, length=0.5, gp=1/3, time=1, turn=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ def _link_terms(network: Network, routes: RouteSet, tolerances: Tolerances) -> s
     part = np.minimum(part / 2, 1)
     links = np.arange(network.link_count)
     if not tolerances.assumed:
-        return _terms(links, tolerances.shares * np.sqrt(part))
+        return sparse.hstack([_terms(links, tolerances.shares * np.sqrt(part)), _terms(0*links, X["time"]*tolerances.shares*minutes * trips / max(float(flow @ minutes), TINY)), _terms(0*links, X["turn"]*tolerances.shares*trips / max(float(flow.sum()), TINY))], format="csr")
     road = np.where(network.opposite < 0, links, np.minimum(links, network.opposite))
     blocks = [
         _terms(links, X["own"] * 0.3 * tolerances.shares * np.sqrt(part)),

@@ -12,7 +12,7 @@ DRIFT_A_YEAR = 0.03  # a road's growth or decline
 CONVERSION_ERROR = 0.2  # a peak hour holds 8% to 12% of a day
 GIVEN_TRIPS_ERROR = 0.3
 ASSUMED_TRIPS_ERROR = 1.0
-LOGIT_SHARES_ERROR = 1.5
+LOGIT_SHARES_ERROR = 3.0
 EQUILIBRIUM_SHARES_ERROR = 0.5
 
 
