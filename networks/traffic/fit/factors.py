@@ -40,6 +40,7 @@ class FactorModel:
 
     def __init__(self, network: Network, routes: RouteSet, tolerances: Tolerances) -> None:
         self._pair, self._pair_count = routes.pair, len(routes.demand)
+        self.network, self._ends = network, _end_nodes(network, routes)
         self._assumed = tolerances.assumed
         self._stretches, self._links = stretches_of(routes.starts, routes.links, routes.link_count)
         self._link_terms = _link_terms(network, routes, tolerances)
@@ -56,6 +57,11 @@ class FactorModel:
 
     def by_pair(self, by_route: FloatArray) -> FloatArray:
         return np.bincount(self._pair, by_route, self._pair_count).astype(np.float64, copy=False)
+
+    def trip_ends(self, volume: FloatArray) -> FloatArray:
+        """By node, the trips that start or end there."""
+        starting, ending = (np.bincount(end, volume, self.network.node_count) for end in self._ends)
+        return np.add(starting, ending, dtype=np.float64)
 
     def load(self, prior: FloatArray, terms: FloatArray) -> Loading:
         """`prior` is v0, by route."""
@@ -114,9 +120,7 @@ def _trip_terms(network: Network, routes: RouteSet, tolerances: Tolerances) -> s
         parts = (1 - X["gp"]) / 2, (1 - X["gp"]) / 2, X["gp"]
         blocks = [_terms(group, error * np.sqrt(p)) for group, p in zip(groups, parts)]
         return sparse.hstack([_terms(0 * demand.origin, LEVEL_ERROR), *blocks], format="csr")
-    last = len(routes.links) - 1
-    first_node = network.tail[routes.links[np.minimum(routes.starts[:-1], last)]]
-    last_node = network.head[routes.links[routes.starts[1:] - 1]]
+    first_node, last_node = _end_nodes(network, routes)
     origin, destination = demand.origin[routes.pair], demand.destination[routes.pair]
     def both(a, b, e):
         n = max(a.max(), b.max()) + 1
@@ -131,6 +135,11 @@ def _trip_terms(network: Network, routes: RouteSet, tolerances: Tolerances) -> s
     if X.get("route"):
         blocks.append(_terms(np.arange(len(routes)), X["route"] * error))
     return sparse.hstack(blocks, format="csr")
+
+
+def _end_nodes(network: Network, routes: RouteSet) -> tuple[IntArray, IntArray]:
+    first = np.minimum(routes.starts[:-1], len(routes.links) - 1)  # a route may have no link
+    return network.tail[routes.links[first]], network.head[routes.links[routes.starts[1:] - 1]]
 
 
 def _terms(group: IntArray, error: float | FloatArray, width=None) -> sparse.csr_array:

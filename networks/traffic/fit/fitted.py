@@ -108,7 +108,7 @@ class _FitRequest:
             prior=self.demand,
             mean_trip_min=(self._mean_trip_min(self.routes), self._mean_trip_min(routes)),
             held_out_scaled=flows.held_out_scaled,
-            error=counted.error * counted.volume + counted.floor,
+            error=counted.deviation,
             new_routes=len(routes) - len(self.routes),
             refused=flows.refused,
         )

@@ -13,11 +13,12 @@ import numpy as np
 from networks.arrays import BoolArray, FloatArray
 from networks.traffic.fit.descent import minimise
 from networks.traffic.fit.factors import FactorModel
+from networks.traffic.fit.junction_balance import beside_imbalance
 from networks.traffic.fit.sites import FAR, CountedVolumes
 
 BEND = 2.0
 ODD_WEIGHT = 0.1
-NEIGHBOURS_SHARE = 0.5  # of a site's vehicles
+TRIP_ENDS_MARGIN = 2.0  # times the fitted trips may start or end at a junction
 PRECISION = 1e-4
 
 
@@ -63,7 +64,10 @@ def adjusted(
         return float(terms @ terms / 2 + weight @ loss), terms + gradient
 
     terms = minimise(objective, np.zeros(model.size), steps, PRECISION)
-    at_odds = _at_odds(model, model.load(prior, terms).volume, counted, seen)
+    loading = model.load(prior, terms)
+    far = seen & (np.abs(counted.misfit(counted.links @ loading.link_flow)) > FAR)
+    trip_ends = TRIP_ENDS_MARGIN * model.trip_ends(loading.volume)
+    at_odds = far & beside_imbalance(model.network, counted, seen, loading.link_flow, trip_ends)
     if at_odds.any():
         weight[at_odds] = ODD_WEIGHT
         terms = minimise(objective, terms, steps // 3, PRECISION)
@@ -74,18 +78,3 @@ def _loss(misfit: FloatArray) -> tuple[FloatArray, FloatArray]:
     """With its derivative."""
     root = np.sqrt(1 + (misfit / BEND) ** 2)
     return misfit**2 / (root + 1), misfit / root
-
-
-def _at_odds(
-    model: FactorModel, volume: FloatArray, counted: CountedVolumes, seen: BoolArray
-) -> BoolArray:
-    """Sites that the fit leaves far off, while counts of the same vehicles pull the other way."""
-    flow = counted.links @ model.link_flow(volume)
-    misfit = counted.misfit(flow) * seen
-    at_odds = np.zeros(len(counted), dtype=bool)
-    for side in (misfit, -misfit):
-        if (side > FAR).any():
-            opposed = model.along_routes((side < 0) @ counted.links) > 0
-            shared = counted.links @ model.link_flow(volume * opposed)
-            at_odds |= (side > FAR) & (shared > NEIGHBOURS_SHARE * flow)
-    return at_odds

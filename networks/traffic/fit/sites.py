@@ -32,6 +32,10 @@ class CountedVolumes:
     def __len__(self) -> int:
         return len(self.sites)
 
+    @property
+    def deviation(self) -> FloatArray:
+        return self.error * self.volume + self.floor
+
     def misfit(self, flow: FloatArray) -> FloatArray:
         """In errors. The logarithm makes twice the count as wrong as half of it."""
         shift = self.floor / self.error
