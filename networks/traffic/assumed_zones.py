@@ -44,7 +44,7 @@ def generate_zones(network: Network, count: int | None = None) -> Zones:
     if len(free) < inner_count:
         free, gateways, inner_count = nodes, [], count or usual
 
-    cluster = _clusters(plane[free], inner_count)
+    cluster = clusters_of(plane[free], inner_count)
     members = sorted((free[cluster == each] for each in range(inner_count)), key=len, reverse=True)
     zones = {
         str(number): spread_nodes(group, plane).tolist() for number, group in enumerate(members, 1)
@@ -67,7 +67,7 @@ def gravity_demand(network: Network, progress: Progress = quiet) -> Demand:
     """Trips in proportion to both zones' weights, falling off exponentially with travel time."""
     zones = network.zones
     limits.check_limit(len(zones) * (len(zones) - 1), limits.PAIRS, "O/D pairs", "Use fewer zones.")
-    minutes = _zone_times(network, progress)
+    minutes = zone_times(network, progress)
     wanted = ~np.eye(len(zones), dtype=bool)
     reached = wanted & np.isfinite(minutes)
     if not reached.any():
@@ -102,7 +102,7 @@ def spread_nodes(nodes: IntArray, plane: FloatArray) -> IntArray:
     count = int(np.clip(len(nodes) // 4, 1, NODES_A_ZONE))
     from_middle = np.linalg.norm(plane[nodes] - plane[nodes].mean(axis=0), axis=1)
     nodes = nodes[np.argsort(from_middle, kind="stable")[: math.ceil(len(nodes) * _INNER_SHARE)]]
-    cluster = _clusters(plane[nodes], count)
+    cluster = clusters_of(plane[nodes], count)
     parts = [nodes[cluster == each] for each in range(count)]
     offsets = [np.linalg.norm(plane[part] - plane[part].mean(axis=0), axis=1) for part in parts]
     return np.array([part[offset.argmin()] for part, offset in zip(parts, offsets, strict=True)])
@@ -131,7 +131,7 @@ def core_nodes(network: Network) -> BoolArray:
     return strong if 2 * strong.sum() > weak.sum() else weak
 
 
-def _clusters(points: FloatArray, count: int) -> IntArray:
+def clusters_of(points: FloatArray, count: int) -> IntArray:
     """k-means from a fixed start. No cluster is empty, even where points coincide."""
     from scipy.cluster.vq import vq
 
@@ -156,7 +156,7 @@ def _gateway_weights(gateways: list[Gateway], members: list[IntArray]) -> FloatA
     return capacity / capacity.sum() * share * sum(map(len, members))
 
 
-def _zone_times(network: Network, progress: Progress) -> FloatArray:
+def zone_times(network: Network, progress: Progress) -> FloatArray:
     """Minutes from each zone to the nodes of each other that it reaches, on average."""
     from scipy.sparse.csgraph import dijkstra
 

@@ -43,7 +43,7 @@ def find_gateways(network: Network, core: BoolArray, plane: FloatArray) -> list[
         return []
     diagonal = float(np.hypot(*np.ptp(plane[core], axis=0)))
     depth = np.zeros(network.node_count)
-    depth[ends] = _depth(plane[ends], plane[core])
+    depth[ends] = depth_in_hull(plane[ends], plane[core])
     near_edge = depth < _EDGE_DEPTH * diagonal
     ends = ends[near_edge[ends] | (node_rank[ends] <= SECONDARY)]
     ends = ends[np.lexsort((depth[ends], node_rank[ends]))]
@@ -74,7 +74,7 @@ def _loose_ends(network: Network, core: BoolArray) -> tuple[BoolArray, BoolArray
     return loose & to_core & has_out, loose & from_core & has_in
 
 
-def _depth(points: FloatArray, area: FloatArray) -> FloatArray:
+def depth_in_hull(points: FloatArray, area: FloatArray) -> FloatArray:
     """How far each point lies inside the area's convex hull, measured along 64 directions."""
     angles = np.linspace(0, 2 * np.pi, 64, endpoint=False)
     outwards = np.array([np.cos(angles), np.sin(angles)])

@@ -9,10 +9,13 @@ from networks.arrays import BoolArray
 from networks.dataset import Dataset, RouteOptions
 from networks.demand import Demand
 from networks.errors import InputError, counted, listed
+from networks.messages import Remedy
 from networks.network import Network, Zones
 from networks.notes import Note
 from networks.progress import Progress
 from networks.traffic import zone_choice
+from networks.traffic.spread_trips import spread_trips
+from networks.traffic.zone_areas import SpreadZones
 
 MOST_POINTS = 200
 
@@ -21,12 +24,19 @@ def settle(
     dataset: Dataset, options: RouteOptions, progress: Progress, notes: list[Note]
 ) -> tuple[Network, Demand]:
     """The network with the chosen zones alone, and their demand, numbered as those zones are."""
-    network = _with_zones(dataset, options, progress, notes)
-    network = zone_choice.with_centroids(network, options, notes)
+    assert dataset.network is not None
+    demand = dataset.demand
+    if demand is None and options.assumed_traffic == "spread":
+        network, demand = spread_trips(dataset.network, options, progress, notes)
+    else:
+        network = _with_zones(dataset, options, progress, notes)
+        network = zone_choice.with_centroids(network, options, notes)
+        if options.gateway:
+            text = "The gateways were not used: they are for assumed trips all over the area."
+            notes.append(Note("warning", text, remedies=(Remedy("gateway", False),)))
     chosen = zone_choice.zones_asked(options, network.zones.ids)
     if chosen is None:
         chosen = set(dataset.default_zones or ()) & set(network.zones.ids) or network.zones.index
-    demand = dataset.demand
     if demand is None:
         from networks.traffic.assumed_zones import gravity_demand
 
@@ -40,7 +50,9 @@ def settle(
     _note_strangers(demand, network.zones, notes)
     zone_choice.note_zones_chosen(len(chosen), len(network.zones), notes)
 
-    network = zone_choice.with_zones_only(network, chosen)
+    zones, network = network.zones, zone_choice.with_zones_only(network, chosen)
+    if isinstance(zones, SpreadZones):
+        network = replace(network, zones=zones.only(chosen))
     demand = zone_choice.renumbered(demand, network.zones)
     travelled = (demand.origin != demand.destination) & (demand.trips >= limits.LEAST_TRIPS)
     demand = demand.take(np.flatnonzero(travelled))

@@ -1,0 +1,119 @@
+"""A peak hour's trips between zones and gateways, for a network that has no demand.
+
+With w a zone's weight, t the minutes between two zones and f = exp(-t / TRIP_MINUTES):
+
+- Trips between inner zones are a_i a_j f_ij, where a makes each zone's trip ends follow w.
+- A gateway sends a share of its vehicles, which falls with its road's class, through to the
+  gateways that lie ahead. It sends the rest to the inner zones in proportion to w_j f_ij.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from networks import limits
+from networks.arrays import BoolArray, FloatArray
+from networks.demand import Demand
+from networks.errors import InputError
+from networks.messages import Message, Remedy
+from networks.network import Network
+from networks.progress import Progress
+from networks.traffic.assumed_zones import zone_times
+from networks.traffic.road_exits import RoadExit
+from networks.traffic.road_hierarchy import RoadHierarchy
+from networks.traffic.zone_areas import SpreadZones
+
+TRIP_MINUTES = 10.0  # the usual gravity model for urban car trips has a decay of 0.1 a minute
+_LONGEST_MINUTES = 30 * TRIP_MINUTES  # so that no pair's trips round to nothing
+_THROUGH_SHARE = np.array([0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.05])  # by rung
+_LEAST_THROUGH_TRIPS = 1.0  # fewer are not worth an O/D pair
+
+
+def spread_demand(network: Network, roads: RoadHierarchy, progress: Progress) -> Demand:
+    zones = network.zones
+    assert isinstance(zones, SpreadZones) and zones.weight is not None
+    advice = Message("Use fewer zones.", Remedy("zone_count"))
+    limits.check_limit(len(zones) * (len(zones) - 1), limits.PAIRS, "O/D pairs", advice)
+    minutes = zone_times(replace(network, time_min=roads.minutes), progress)
+    apart = ~np.eye(len(zones), dtype=bool)
+    reached = apart & np.isfinite(minutes)
+    if not reached.any():
+        raise InputError(
+            "No zone can be reached from another, so there are no trips to plan for. "
+            "Check that the roads join up, and their one-way directions."
+        )
+    minutes = np.minimum(minutes, min(minutes[reached].max(), _LONGEST_MINUTES))
+    nearness = np.exp(-minutes / TRIP_MINUTES)
+    gateway = np.array([area.exit is not None for area in zones.areas])
+    weight = np.where(gateway, 0, zones.weight)
+
+    # A planner's own zones keep their pairs with no path, so that these are reported.
+    trips = _balanced(nearness * np.outer(weight, weight), weight, weight > 0)
+    trips *= reached if zones.assumed else apart
+    if trips.any():
+        trips *= _inner_total(roads, weight, minutes, trips) / trips.sum()
+    if gateway.any():
+        exits = [area.exit for area in zones.areas if area.exit]
+        trips += _gateway_trips(exits, gateway, weight, nearness * reached)
+    origin, destination = np.nonzero(trips)
+    if not len(origin):
+        raise InputError("Fewer than two connected zones have a weight above 0. Check the weights.")
+    return Demand(zones.ids, origin, destination, trips[origin, destination], assumed=True)
+
+
+def _inner_total(
+    roads: RoadHierarchy, weight: FloatArray, minutes: FloatArray, trips: FloatArray
+) -> float:
+    """As many trips as give the roads their share of a usual peak hour's vehicle-minutes.
+
+    The share is that of trips short enough to stay inside: most in a city, few in one district.
+    """
+    usable = np.isfinite(roads.minutes)
+    vehicle_minutes = float(roads.peak_volume[usable] @ roads.minutes[usable])
+    across = float(weight @ minutes @ weight / weight.sum() ** 2)
+    mean_trip = float((trips * minutes).sum() / trips.sum())
+    total = -np.expm1(-across / TRIP_MINUTES) * vehicle_minutes / max(mean_trip, 1e-9)
+    return max(float(total), float(np.count_nonzero(weight)))
+
+
+def _gateway_trips(
+    exits: list[RoadExit], gateway: BoolArray, weight: FloatArray, nearness: FloatArray
+) -> FloatArray:
+    """`nearness` is 0 where there is no path."""
+    at = np.flatnonzero(gateway)
+    vehicles, among = np.array([each.vehicles for each in exits]), np.ix_(at, at)
+    enters, leaves = nearness[at].any(axis=1), nearness[:, at].any(axis=0)
+    each_way = vehicles / np.maximum(enters.astype(int) + leaves, 1)
+    passing = each_way * _THROUGH_SHARE[[each.rank for each in exits]]
+    outwards = np.array([each.outwards for each in exits])
+    # Nobody drives in only to leave the way that they came.
+    ahead = np.maximum(1 - outwards @ outwards.T, 1e-3) ** 2 * (nearness[among] > 0)
+    offers = np.maximum.outer(ahead @ passing, passing @ ahead)
+    through = ahead * np.outer(passing, passing) / np.maximum(offers, 1e-300)
+    largest = (through == through.max(axis=0)) | (through == through.max(axis=1, keepdims=True))
+    through *= largest | (through >= _LEAST_THROUGH_TRIPS)
+
+    trips = np.zeros_like(nearness)
+    trips[at] = _shared(each_way - through.sum(axis=1), nearness[at] * weight)
+    trips[:, at] = _shared(each_way - through.sum(axis=0), nearness[:, at].T * weight).T
+    trips[among] = through
+    wanted = np.zeros(len(weight))
+    wanted[at] = vehicles
+    return _balanced(trips, wanted, gateway)
+
+
+def _shared(totals: FloatArray, pull: FloatArray) -> FloatArray:
+    return totals[:, None] * (pull / np.maximum(pull.sum(axis=1, keepdims=True), 1e-300))
+
+
+def _balanced(trips: FloatArray, ends: FloatArray, bound: BoolArray) -> FloatArray:
+    """Furness's method, with one factor a zone: the `bound` zones' trips in and out are `ends`."""
+    both_ways = trips + trips.T
+    factor, bound = np.ones(len(ends)), bound & both_ways.any(axis=1)
+    for _ in range(200):
+        ratio = ends[bound] / (factor * (both_ways @ factor))[bound]
+        if np.abs(ratio - 1).max(initial=0) < 1e-10:
+            break
+        # Two gateways that reach only each other cannot both have their way.
+        factor[bound] = np.clip(factor[bound] * np.sqrt(ratio), 1e-30, 1e30)
+    return trips * np.outer(factor, factor)
