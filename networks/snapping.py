@@ -7,16 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from networks.arrays import FloatArray, owners_of
+from networks.arrays import FloatArray, IntArray, owners_of
 from networks.geometry import link_lines, points_along, to_metres
 from networks.network import Network, Shapes
+from networks.road_classes import TRUNK, is_ramp, rank_of
 
 REACH_M = 30.0
 STRAIGHT_REACH_M = 60.0  # links without shapes cut the road's corners
+WIDEST_MEDIAN_M = 100.0  # between the centre lines of a dual carriageway
+_LEAST_TURN_BACK = 150.0  # degrees
 _TURN_COST_M = 25.0  # what a right angle to the stated direction counts for
 _WIDEST_TURN = 67.5  # degrees; on the street that the point names, anything short of 90
 _COMPASS = {"n": 0, "ne": 45, "e": 90, "se": 135, "s": 180, "sw": 225, "w": 270, "nw": 315}
 _BOTH = {"both", "b", "twoway", "2way", "bidirectional", "bothdirections", "bothways", "all"}
+_BOTH |= {"c", "combined", "total"}  # C is the UK Department for Transport's
 _STREET_WORDS = re.compile(
     r"\b(st|street|ave?|avenue|rd|road|dr|drive|blvd|boulevard|pkwy|parkway|hwy|highway|ln|lane"
     r"|pl|place|ct|court|ter|terrace|n|s|e|w|north|south|east|west)\b|\W"
@@ -34,7 +38,22 @@ class Heading:
 @dataclass(frozen=True)
 class Snap:
     links: tuple[int, ...]  # none, one, or both directions
-    near_a_road: bool
+    nearby: tuple[int, ...]  # every link within reach
+
+    @property
+    def near_a_road(self) -> bool:
+        return bool(self.nearby)
+
+
+@dataclass(frozen=True, eq=False)
+class NearLinks:
+    """An entry for each point and each link within reach of it."""
+
+    point: IntArray
+    link: IntArray
+    metres: FloatArray
+    share: FloatArray  # of the link's length, up to its place that is nearest to the point
+    bearing: FloatArray  # of the link there
 
 
 @dataclass(frozen=True)
@@ -69,37 +88,96 @@ def snap(
 ) -> list[Snap]:
     """`xy` is in the network's own coordinates, and `streets` may be blank. Never a connector."""
     return [
-        Snap(_links_for(network, candidates, heading, street), bool(candidates))
+        Snap(_links_for(network, candidates, heading, street), tuple(c.link for c in candidates))
         for candidates, heading, street in zip(
             _candidates(network, xy), headings, streets, strict=True
         )
     ]
 
 
-def _candidates(network: Network, xy: FloatArray) -> list[list[_Candidate]]:
-    import shapely
+class RoadIndex:
+    """The network's roads on a plane in metres. Connectors are no roads."""
 
-    shapes = link_lines(network)
-    if shapes is None:
-        return [[] for _ in xy]
-    flat = Shapes(shapes.starts, to_metres(shapes.xy, network.crs))
-    owners = owners_of(flat.starts)
-    unplaced = np.bincount(owners, ~np.isfinite(flat.xy).all(axis=1)) > 0
-    lines = shapely.linestrings(np.nan_to_num(flat.xy), indices=owners)
-    lengths = shapely.length(lines)
-    lines[network.connector | unplaced | (lengths == 0)] = None
-    points = shapely.points(np.nan_to_num(to_metres(xy, network.crs, shapes.xy), nan=1e12))
-    reach = reach_m(network)
-    if network.crs is None:  # the unit is unknown
-        reach = 0.1 * float(np.median(lengths))
-    point, link = shapely.STRtree(lines).query(points, "dwithin", reach)
-    distances = shapely.distance(lines[link], points[point])
-    shares = shapely.line_locate_point(lines[link], points[point], normalized=True)
-    bearings = points_along(flat, link, shares, geographic=False)[1]
-    found: list[list[_Candidate]] = [[] for _ in points]
-    for at in np.argsort(link, kind="stable"):
-        metres = distances[at] * reach_m(network) / reach
-        found[point[at]].append(_Candidate(int(link[at]), metres, bearings[at]))
+    def __init__(self, network: Network, shapes: Shapes) -> None:
+        import shapely
+
+        self.network, self._around = network, shapes.xy
+        self._flat = Shapes(shapes.starts, to_metres(shapes.xy, network.crs))
+        owners = owners_of(shapes.starts)
+        unplaced = np.bincount(owners, ~np.isfinite(self._flat.xy).all(axis=1)) > 0
+        self._lines = shapely.linestrings(np.nan_to_num(self._flat.xy), indices=owners)
+        lengths = shapely.length(self._lines)
+        self._lines[network.connector | unplaced | (lengths == 0)] = None
+        self._tree = shapely.STRtree(self._lines)
+        # Without a coordinate system the unit is unknown, so the reach is a tenth of a usual link.
+        self.metre = 1.0 if network.crs else 0.1 * float(np.median(lengths)) / reach_m(network)
+        self.lengths = lengths
+
+    def on_plane(self, xy: FloatArray) -> FloatArray:
+        return np.nan_to_num(to_metres(xy, self.network.crs, self._around), nan=1e12)
+
+    def near(self, plane: FloatArray, metres: float) -> NearLinks:
+        import shapely
+
+        points = shapely.points(plane)
+        point, link = self._tree.query(points, "dwithin", metres * self.metre)
+        distances = shapely.distance(self._lines[link], points[point]) / self.metre
+        shares = shapely.line_locate_point(self._lines[link], points[point], normalized=True)
+        bearings = points_along(self._flat, link, shares, geographic=False)[1]
+        return NearLinks(point, link, distances, shares, bearings)
+
+    def other_carriageways(self, links: IntArray, plane: FloatArray | None = None) -> IntArray:
+        """For each one-way link, the one that carries its road's traffic back, or -1.
+
+        It is sought beside these points, or else beside the links' middles.
+        """
+        import shapely
+
+        found = np.full(len(links), -1, dtype=np.int64)
+        if not len(links):
+            return found
+        shares = np.full(len(links), 0.5)
+        if plane is not None:
+            shares = shapely.line_locate_point(
+                self._lines[links], shapely.points(plane), normalized=True
+            )
+        places, bearings = points_along(self._flat, links, shares, geographic=False)
+        near = self.near(np.nan_to_num(places, nan=1e12), WIDEST_MEDIAN_M)
+        back = turns(near.bearing, bearings[near.point]) > _LEAST_TURN_BACK
+        back &= self.network.opposite[near.link] < 0
+        for at in sorted(np.flatnonzero(back).tolist(), key=lambda at: -near.metres[at]):
+            point, other = near.point[at], near.link[at]
+            if near.metres[at] <= self._widest_median(links[point], other):
+                found[point] = other
+        return found
+
+    def _widest_median(self, link: int, other: int) -> float:
+        """Two one-way streets a block apart are two roads, so only a name or a class joins them."""
+        classes, names = self.network.road_classes, self.network.names
+        if classes[link] != classes[other] or is_ramp(classes[link]):
+            return -1.0
+        key = _street_key(names[link])
+        if rank_of(classes[link]) <= TRUNK:
+            return WIDEST_MEDIAN_M
+        if key != _street_key(names[other]):
+            return -1.0
+        return WIDEST_MEDIAN_M if key else REACH_M
+
+
+def turns(one: FloatArray, other: FloatArray | float) -> FloatArray:
+    """The angles between bearings, from 0 to 180."""
+    return np.abs((one - other + 180) % 360 - 180)
+
+
+def _candidates(network: Network, xy: FloatArray) -> list[list[_Candidate]]:
+    found: list[list[_Candidate]] = [[] for _ in xy]
+    if (shapes := link_lines(network)) is None:
+        return found
+    roads = RoadIndex(network, shapes)
+    near = roads.near(roads.on_plane(xy), reach_m(network))
+    for at in np.argsort(near.link, kind="stable"):
+        candidate = _Candidate(int(near.link[at]), near.metres[at], near.bearing[at])
+        found[near.point[at]].append(candidate)
     return found
 
 
@@ -133,7 +211,7 @@ def _links_for(
         if network.opposite[each.link] < 0
         and network.names[each.link] == network.names[best.link]
         and network.road_classes[each.link] == network.road_classes[best.link]
-        and _angle(each.bearing, best.bearing) > 150
+        and _angle(each.bearing, best.bearing) > _LEAST_TURN_BACK
     ]
     return (best.link, min(across, key=cost).link) if across else (best.link,)
 

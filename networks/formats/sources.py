@@ -10,6 +10,7 @@ from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError, listed
 from networks.formats import coordinates
 from networks.formats.compression import plain_suffix, require_file, unpack
+from networks.formats.count_files.reader import with_counts, without_counts
 from networks.formats.demand import BlankDemand, read_demand
 from networks.formats.demand_zones import match_demand
 from networks.formats.examples import read_bundled
@@ -21,7 +22,7 @@ from networks.formats.routes import read_routes
 from networks.notes import Note, renewed
 from networks.progress import Progress, quiet
 
-__all__ = ["attach", "kind_of", "open_files", "open_source"]
+__all__ = ["attach", "kind_of", "open_files", "open_source", "with_counts", "without_counts"]
 
 
 def open_source(
@@ -109,22 +110,6 @@ def attach(
         notes = renewed(dataset.notes, "routes", read)
         dataset = replace(dataset, network=network, routes=route_set, notes=notes)
     return dataset
-
-
-def with_counts(
-    dataset: Dataset, paths: Sequence[Path], options: ReadOptions, progress: Progress = quiet
-) -> Dataset:
-    """With the counts of these files too. Those of an earlier file of the same name give way."""
-    from networks.counts import Count
-    from networks.formats.counts import read_counts
-
-    assert dataset.network is not None
-    counts = [
-        Count(f"{path.name}:{row}", (link,), value, options.count_period or "hour")
-        for path in paths
-        for row, (link, value) in enumerate(read_counts(path, dataset.network).items(), 2)
-    ]
-    return replace(dataset, counts=(*dataset.counts, *counts))
 
 
 def _exists(path: Path) -> bool:

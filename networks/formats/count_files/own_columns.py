@@ -66,13 +66,13 @@ def _place(parts: Sequence[tuple[int, ...]], column: VolumeColumn) -> RowPlace:
 
 
 def _not_here(table: Table, asked: str) -> FileCounts:
-    """The name may be meant for a file of counts, which then takes this note of no file away."""
+    """The name may be meant for a file of counts, which then takes the note of no file away."""
     text = f"{table.name} has no column {quoted(asked)}, so no counts are read from it."
-    if others := volume_columns.candidates(table):
-        text += f" It has {listed(column.title for column in others)}."
-    return FileCounts(
-        (), on_counts([Note("warning", text, remedies=_CHOICE)], table.name * bool(others))
-    )
+    notes = on_counts([Note("warning", text, remedies=_CHOICE)], "")
+    if others := [each.title for each in volume_columns.candidates(table) if each.measured]:
+        text = f"Not read from {table.name}, since another column is named: {listed(others)}."
+        notes += on_counts([Note("left-out", text, remedies=_CHOICE)], table.name)
+    return FileCounts((), notes)
 
 
 def _volumes(table: Table, column: VolumeColumn) -> Volumes:

@@ -1,12 +1,16 @@
 """Whether counts are the vehicles of an hour or of a day."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from networks.arrays import FloatArray
 from networks.counts import Period
-from networks.formats.count_files.volume_columns import VolumeColumn
+from networks.errors import InputError
+from networks.formats.columns import Table
+from networks.formats.count_files.volume_columns import period_named
+from networks.formats.count_files.volumes import Volumes
 from networks.messages import Remedy
 from networks.network import Network
 from networks.notes import Note
@@ -16,34 +20,64 @@ SATURATION_FLOW = 1800.0  # vehicles an hour in one lane
 # A model's hourly flows can pass capacity, but seldom by half. A day's are some ten times higher.
 _MOST_HOURLY_LOAD = 1.5
 _IN_WORDS = {"hour": "an hour", "day": "a day"}
+_TIME_COLUMNS = ("time", "start_time", "timestamp", "datetime", "date")
+_CLOCK = re.compile(r"(.*?\d):(\d\d)")  # all up to the hour, and the minutes
 
 
-def settled_period(
-    name: str,
-    column: VolumeColumn,
-    asked: Period | None,
-    vehicles: FloatArray,
+def settled_periods(
+    table: Table,
+    volumes: Volumes,
+    rows: Sequence[int],
     places: Sequence[tuple[int, ...]],
     network: Network,
-) -> tuple[Period, Note]:
-    """The planner's word, then the column's name, then the volumes against the roads' capacity."""
-    remedies = (Remedy("count_period"),)
-    start = f"The counts of {name} are taken as the vehicles of"
+    asked: Period | None,
+) -> tuple[list[Period], Note]:
+    """For these rows: the planner's word, or the file's, or the volumes against capacity."""
+    column, remedies = volumes.column, (Remedy("count_period"),)
+    start = f"The counts of {table.name} are taken as the vehicles of"
     if asked and column.period not in (None, asked):
-        text = (
-            f"{start} {_IN_WORDS[asked]}, as asked, though the name {column.title} says otherwise."
-        )
-        return asked, Note("warning", text, remedies=remedies)
+        text = f"{start} {_IN_WORDS[asked]}, as asked, though they are named {column.title}."
+        return [asked] * len(rows), Note("warning", text, remedies=remedies)
     if asked:
-        return asked, Note("read", f"{start} {_IN_WORDS[asked]}, as asked.")
-    period: Period
+        return [asked] * len(rows), Note("read", f"{start} {_IN_WORDS[asked]}, as asked.")
+    _refuse_short_intervals(table, rows, places)
     if column.period:
-        period, why = column.period, f"from the name {column.title}"
-    elif _exceed_an_hour(vehicles, places, network):
-        period, why = "day", "since many are more than their roads can carry in an hour"
+        periods, why = [column.period] * len(rows), f"from the name {column.title}"
+    elif stated := _stated(table, rows):
+        periods, why = stated, f"from column {table.title('period')}"
+    elif table.filled("hour"):
+        periods, why = ["hour"] * len(rows), f"since it has a column {table.title('hour')}"
+    elif _exceed_an_hour(volumes.vehicles[list(rows)], places, network):
+        periods, why = ["day"] * len(rows), "since many are more than their roads carry in an hour"
     else:
-        period, why = "hour", "since most are no more than their roads can carry in that time"
-    return period, Note("assumed", f"{start} {_IN_WORDS[period]}, {why}.", remedies=remedies)
+        periods, why = ["hour"] * len(rows), "since their roads could carry that many in an hour"
+    taken = " or ".join(words for period, words in _IN_WORDS.items() if period in periods)
+    return periods, Note("assumed", f"{start} {taken}, {why}.", remedies=remedies)
+
+
+def _stated(table: Table, rows: Sequence[int]) -> list[Period] | None:
+    texts = table.texts("period")
+    periods = [period for row in rows if (period := period_named(texts[row]))]
+    return periods if len(periods) == len(rows) else None
+
+
+def _refuse_short_intervals(
+    table: Table, rows: Sequence[int], places: Sequence[tuple[int, ...]]
+) -> None:
+    """Quarter hours that were taken for hours would show a quarter of the traffic."""
+    title = next(filter(table.filled, _TIME_COLUMNS), None)
+    if title is None:
+        return
+    times, days = table.texts(title), table.texts("date")
+    minutes: dict[tuple[tuple[int, ...], str, str], str] = {}
+    for row, links in zip(rows, places, strict=True):
+        clock = _CLOCK.match(times[row])
+        if clock and minutes.setdefault((links, days[row], clock[1]), clock[2]) != clock[2]:
+            problem = (
+                "its place is counted more than once in this hour. Add the rows up to hours or "
+                "days or, if each is a rate already, give its period."
+            )
+            raise InputError(str(table.error(row, title, problem)), Remedy("count_period"))
 
 
 def _exceed_an_hour(

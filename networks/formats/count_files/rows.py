@@ -1,5 +1,6 @@
 """A file's rows once they have their places: the counts, and the notes on those left out."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,7 +10,7 @@ from networks.counts import Count, Period
 from networks.errors import counted
 from networks.formats.columns import Table
 from networks.formats.count_files.dates import read_years
-from networks.formats.count_files.periods import settled_period
+from networks.formats.count_files.periods import settled_periods
 from networks.formats.count_files.volumes import Volumes
 from networks.messages import Remedy
 from networks.network import Network
@@ -23,6 +24,7 @@ class RowPlace:
     parts: tuple[tuple[int, ...], ...] = ()
     point: tuple[float, float] | None = None  # in the network's own coordinates
     fault: str = ""  # why the row is left out, to follow "3 counts"; `parts` are then for the map
+    nearby: frozenset[int] = frozenset()  # the links that an id could name, and agree with it
 
 
 @dataclass(frozen=True)
@@ -72,16 +74,20 @@ def counts_of_rows(
         )
         notes.append(shown(Note("assumed", text), [places[row] for row in zeros], network))
     first_parts = [places[row].parts[0] for row in used]
-    period, on_period = settled_period(
-        table.name, volumes.column, period, volumes.vehicles[used], first_parts, network
-    )
+    periods, on_period = settled_periods(table, volumes, used, first_parts, network, period)
     years, on_years = read_years(table, volumes.column, used)
     counts = []
-    for row, year in zip(used, years, strict=True):
+    for row, of_row, year in zip(used, periods, years, strict=True):
         parts, row_id = places[row].parts, f"{table.name}:{table.row_numbers[row]}"
         for number, links in enumerate(parts, 1):
             count_id = row_id if len(parts) == 1 else f"{row_id}p{number}"
-            counts.append(Count(count_id, links, float(volumes.vehicles[row]), period, year))
+            counts.append(Count(count_id, links, float(volumes.vehicles[row]), of_row, year))
+    if repeats := sum(times > 1 for times in Counter(first_parts).values()):
+        text = (
+            f"{table.name} has several rows for {counted(repeats, 'place')}. Each row is taken as "
+            "a count of all traffic there, so rows for lanes or kinds of vehicle are not added up."
+        )
+        notes.append(Note("assumed", text))
     read = _read_note(table, volumes, [places[row] for row in used])
     return FileCounts(tuple(counts), on_counts([read, on_period, *on_years, *notes], table.name))
 
@@ -100,9 +106,7 @@ def _read_note(table: Table, volumes: Volumes, places: Sequence[RowPlace]) -> No
         f"{table.name}, on {counted(len(links), 'link')}."
     )
     if two_way:
-        which = "Each is" if two_way == len(places) else f"Of these, {two_way:,} "
-        which += "" if two_way == len(places) else "is" if two_way == 1 else "are"
-        text += f" {which} of both directions together."
+        text += f" Both directions are counted together in {two_way:,} of them."
     return Note("read", text, remedies=(Remedy("count_column"),))
 
 

@@ -27,6 +27,7 @@ _DIRECTIONS = frozenset(
 )
 _KNOWN = _DAILY | _HOURLY | _MEASURED | _PLAIN | _DAY_WORDS | _HOUR_WORDS | _FILLERS | _DIRECTIONS
 _SUMO = ("nvehcontrib", "intervalnvehcontrib")
+_OTHER_SPAN = re.compile(r"(?<!\d)([2-9]|1\d)[ _-]?h", re.IGNORECASE)  # a 12-hour count
 _WORD = re.compile(r"24hr?(?![a-z])|\d+|[^\W\d_]+")
 
 
@@ -38,6 +39,7 @@ class VolumeColumn:
     period: Period | None = None
     year: int | None = None
     direction: str = ""  # as in AADT_NB
+    two_way: bool = False  # as in two_way_aadt
 
 
 def words_of(title: str) -> list[str]:
@@ -45,22 +47,28 @@ def words_of(title: str) -> list[str]:
     return _WORD.findall(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).casefold())
 
 
+def period_named(text: str) -> Period | None:
+    said = set(words_of(text))
+    if _OTHER_SPAN.search(text):
+        return None
+    # In `weekday_peak_hour` the hour is the period, and the day only says when.
+    if said & _HOURLY or (said & _HOUR_WORDS and "24" not in said):
+        return "hour"
+    return "day" if said & (_DAILY | _DAY_WORDS) else None
+
+
 def described(table: Table, position: int) -> VolumeColumn:
     title = table.title(position)
     words = words_of(title)
-    said, period = set(words), None
-    # In `weekday_peak_hour` the hour is the period, and the day only says when.
-    if said & _HOURLY or (said & _HOUR_WORDS and "24" not in said):
-        period = "hour"
-    elif said & (_DAILY | _DAY_WORDS):
-        period = "day"
+    said = set(words)
     return VolumeColumn(
         position,
         title,
         bool(said & (_DAILY | _HOURLY | _MEASURED)),
-        period,
+        period_named(title),
         next((year for word in words if (year := _year(word, said))), None),
         next((word for word in words if word in _DIRECTIONS), ""),
+        "both" in said or {"two", "way"} <= said,
     )
 
 

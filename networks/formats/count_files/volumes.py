@@ -24,16 +24,19 @@ class Volumes:
         return ~self.blank & ~self.idle_zero
 
 
+def numbers_or_nan(table: Table, position: int) -> FloatArray:
+    """One bad cell costs its row, and not the file."""
+    cells, raw = table.raw[position], list(table.raw)
+    numbers = set(filter(is_number, set(cells)))
+    raw[position] = [cell if cell in numbers else "" for cell in cells]
+    return replace(table, raw=raw).numbers(position, blank=np.nan)
+
+
 def read_volumes(table: Table, column: VolumeColumn, *, zeros_are_blank: bool = False) -> Volumes:
     """Raises InputError only where the decimal mark of the column is in doubt."""
-    cells = table.raw[column.position]
-    blanks = {cell for cell in set(cells) if is_blank(cell)}
-    numbers = {cell for cell in set(cells) - blanks if is_number(cell)}
-    raw = list(table.raw)
-    raw[column.position] = [cell if cell in numbers else "" for cell in cells]
-    vehicles = replace(table, raw=raw).numbers(column.position, blank=np.nan)
+    vehicles = numbers_or_nan(table, column.position)
     vehicles[vehicles > MOST_VEHICLES] = np.nan
     zero = vehicles == 0
     mostly_zeros = zero.sum() > (vehicles > 0).sum()
-    blank = np.array([cell in blanks for cell in cells], dtype=bool)
+    blank = np.array([is_blank(cell) for cell in table.raw[column.position]], dtype=bool)
     return Volumes(column, vehicles, blank, zero & (zeros_are_blank or mostly_zeros))
