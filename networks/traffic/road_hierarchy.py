@@ -23,7 +23,9 @@ from networks.traffic.road_plan import USUAL_LINK_M, RoadPlan
 # Of a town's street length, about a tenth is principal arterial, a quarter is arterial of any
 # kind, and a further tenth is collector.
 _LENGTH_SHARES = {PRIMARY: 0.10, SECONDARY: 0.25, TERTIARY: 0.35}
-# The rest are by rung. A map's times leave out junctions, where the lesser road gives way.
+# Where junctions lie farther apart than this on average, the layer has left out the side streets.
+_LONGEST_BLOCK_M = 250.0
+# By rung. A map's times leave out junctions, where the lesser road gives way.
 _JUNCTION_DELAY = np.array([1.0, 1.05, 1.15, 1.25, 1.35, 1.6, 2.0])
 # Volume over capacity in a peak hour, as the mean of both directions.
 _PEAK_LOAD = np.array([0.6, 0.5, 0.45, 0.4, 0.25, 0.05, 0.02])
@@ -41,6 +43,7 @@ class RoadHierarchy:
     ramp: BoolArray
     metres: FloatArray
     minutes: FloatArray  # as drivers weigh them
+    capacity: FloatArray  # in an hour
     peak_volume: FloatArray  # what is usual on such a road in an hour; 0 on a connector
     from_layout: bool  # the file tells no road from another, so the ranks are a guess
 
@@ -75,11 +78,18 @@ class RoadHierarchy:
         # A traffic model holds no side streets, whether or not it names its classes.
         load = _PEAK_LOAD[rank if classed or network.from_streets else np.minimum(rank, SECONDARY)]
         volume = np.minimum(capacity, _MOST_CAPACITY) * load * roads
-        return cls(plan, street, rank, ramp, metres, minutes, volume, from_layout)
+        capacity[~roads] = np.inf
+        return cls(plan, street, rank, ramp, metres, minutes, capacity, volume, from_layout)
 
     @property
     def main(self) -> BoolArray:
         return self.rank <= TERTIARY
+
+    @property
+    def vehicle_minutes(self) -> float:
+        """Of a peak hour in which every road carries what is usual."""
+        usable = np.isfinite(self.minutes)
+        return float(self.peak_volume[usable] @ self.minutes[usable])
 
     @property
     def frontage(self) -> BoolArray:
@@ -94,5 +104,9 @@ def _ranks_by_length(network: Network, street: IntArray, metres: FloatArray) -> 
     sizes, size = np.unique(-length, return_inverse=True)
     together = -sizes * np.bincount(size)
     middle = (np.cumsum(together) - together / 2) / max(together.sum(), 1)
+    degree = np.bincount(np.r_[network.tail[first], network.head[first]])
+    blocks = degree[degree != 2].sum() / 2
+    if length.sum() > _LONGEST_BLOCK_M * blocks:
+        middle *= _LENGTH_SHARES[TERTIARY]
     ranks = np.array([*_LENGTH_SHARES, RESIDENTIAL], dtype=np.int64)
     return ranks[np.searchsorted(list(_LENGTH_SHARES.values()), middle)][size][street]

@@ -99,7 +99,7 @@ class _SideSearch:
 def _home_zones(draw: TripDraw) -> IntArray:
     """By node, the zone whose trips may start there, or -1.
 
-    A one-way stub is in no zone, since it cannot be both reached and left. It joins its neighbour's.
+    A one-way stub is in no zone, as it cannot be both reached and left. It joins the next one.
     """
     network = draw.network
     home = np.full(network.node_count, -1)

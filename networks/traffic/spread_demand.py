@@ -18,47 +18,77 @@ from networks.errors import InputError
 from networks.messages import Message, Remedy
 from networks.network import Network
 from networks.progress import Progress
+from networks.road_classes import MOTORWAY
 from networks.traffic.assumed_zones import zone_times
 from networks.traffic.road_exits import RoadExit
 from networks.traffic.road_hierarchy import RoadHierarchy
-from networks.traffic.zone_areas import SpreadZones
+from networks.traffic.zone_areas import ZoneArea
 
 TRIP_MINUTES = 10.0  # the usual gravity model for urban car trips has a decay of 0.1 a minute
 _LONGEST_MINUTES = 30 * TRIP_MINUTES  # so that no pair's trips round to nothing
 _THROUGH_SHARE = np.array([0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.05])  # by rung
+_LEAST_GATEWAY_SHARE = 0.5  # of what is usual for its road
 _LEAST_THROUGH_TRIPS = 1.0  # fewer are not worth an O/D pair
 
 
-def spread_demand(network: Network, roads: RoadHierarchy, progress: Progress) -> Demand:
-    zones = network.zones
-    assert isinstance(zones, SpreadZones) and zones.weight is not None
-    advice = Message("Use fewer zones.", Remedy("zone_count"))
-    limits.check_limit(len(zones) * (len(zones) - 1), limits.PAIRS, "O/D pairs", advice)
+def minutes_between(network: Network, roads: RoadHierarchy, progress: Progress) -> FloatArray:
+    """From zone to zone, as drivers weigh them. Infinite where there is no path."""
+    count, advice = len(network.zones), Message("Use fewer zones.", Remedy("zone_count"))
+    limits.check_limit(count * (count - 1), limits.PAIRS, "O/D pairs", advice)
     minutes = zone_times(replace(network, time_min=roads.minutes), progress)
-    apart = ~np.eye(len(zones), dtype=bool)
-    reached = apart & np.isfinite(minutes)
-    if not reached.any():
+    if not np.isfinite(minutes[~np.eye(count, dtype=bool)]).any():
         raise InputError(
             "No zone can be reached from another, so there are no trips to plan for. "
             "Check that the roads join up, and their one-way directions."
         )
-    minutes = np.minimum(minutes, min(minutes[reached].max(), _LONGEST_MINUTES))
-    nearness = np.exp(-minutes / TRIP_MINUTES)
-    gateway = np.array([area.exit is not None for area in zones.areas])
-    weight = np.where(gateway, 0, zones.weight)
+    return np.where(np.isfinite(minutes), np.minimum(minutes, _LONGEST_MINUTES), np.inf)
 
-    # A planner's own zones keep their pairs with no path, so that these are reported.
-    trips = _balanced(nearness * np.outer(weight, weight), weight, weight > 0)
-    trips *= reached if zones.assumed else apart
-    if trips.any():
-        trips *= _inner_total(roads, weight, minutes, trips) / trips.sum()
-    if gateway.any():
-        exits = [area.exit for area in zones.areas if area.exit]
-        trips += _gateway_trips(exits, gateway, weight, nearness * reached)
-    origin, destination = np.nonzero(trips)
+
+def spread_demand(
+    areas: list[ZoneArea], roads: RoadHierarchy, minutes: FloatArray, *, own_zones: bool
+) -> Demand:
+    """A planner's `own_zones` keep their pairs with no path, so that these are reported."""
+    trips = _trips(areas, roads, minutes)
+    origin, destination = np.nonzero(trips * (own_zones | np.isfinite(minutes)))
     if not len(origin):
         raise InputError("Fewer than two connected zones have a weight above 0. Check the weights.")
-    return Demand(zones.ids, origin, destination, trips[origin, destination], assumed=True)
+    ids = tuple(area.id for area in areas)
+    return Demand(ids, origin, destination, trips[origin, destination], assumed=True)
+
+
+def within_usual_load(
+    areas: list[ZoneArea], roads: RoadHierarchy, minutes: FloatArray
+) -> list[ZoneArea]:
+    """Lowers the gateways where together they would load the roads beyond a usual peak hour.
+
+    A cut through a town crosses many streets, which share their traffic. Motorways keep theirs.
+    """
+    driven = _trips(areas, roads, minutes) * np.where(np.isfinite(minutes), minutes, 0)
+    lesser = np.array([area.exit is not None and area.exit.rank != MOTORWAY for area in areas])
+    theirs = driven[lesser[:, None] | lesser].sum()
+    excess = driven.sum() - roads.vehicle_minutes
+    share = float(np.clip(1 - excess / max(theirs, 1e-9), _LEAST_GATEWAY_SHARE, 1))
+    return [
+        ZoneArea.gateway(area.id, replace(area.exit, vehicles=share * area.exit.vehicles))
+        if lowered and area.exit
+        else area
+        for area, lowered in zip(areas, lesser, strict=True)
+    ]
+
+
+def _trips(areas: list[ZoneArea], roads: RoadHierarchy, minutes: FloatArray) -> FloatArray:
+    apart = ~np.eye(len(areas), dtype=bool)
+    reached = apart & np.isfinite(minutes)
+    minutes = np.minimum(minutes, minutes[reached].max())
+    nearness = np.exp(-minutes / TRIP_MINUTES)
+    gateway = np.array([area.exit is not None for area in areas])
+    weight = np.where(gateway, 0.0, [area.weight for area in areas])
+    trips = _balanced(nearness * np.outer(weight, weight), weight, weight > 0) * apart
+    if trips.any():
+        trips *= _inner_total(roads, weight, minutes, trips) / trips.sum()
+    if exits := [area.exit for area in areas if area.exit]:
+        trips += _gateway_trips(exits, gateway, weight, nearness * reached)
+    return trips
 
 
 def _inner_total(
@@ -68,11 +98,9 @@ def _inner_total(
 
     The share is that of trips short enough to stay inside: most in a city, few in one district.
     """
-    usable = np.isfinite(roads.minutes)
-    vehicle_minutes = float(roads.peak_volume[usable] @ roads.minutes[usable])
     across = float(weight @ minutes @ weight / weight.sum() ** 2)
     mean_trip = float((trips * minutes).sum() / trips.sum())
-    total = -np.expm1(-across / TRIP_MINUTES) * vehicle_minutes / max(mean_trip, 1e-9)
+    total = -np.expm1(-across / TRIP_MINUTES) * roads.vehicle_minutes / max(mean_trip, 1e-9)
     return max(float(total), float(np.count_nonzero(weight)))
 
 

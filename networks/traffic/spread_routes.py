@@ -55,7 +55,7 @@ def spread_notes(network: Network, routes: RouteSet) -> list[Note]:
     where = "junctions all over each zone" if network.zones.beyond_nodes else "the zones' nodes"
     text = (
         f"Route flows are assumed: trips between {where} take {counted(len(routes), 'route')}. "
-        "Drivers differ in which streets they find quickest, and congestion is left out."
+        "Drivers prefer main roads, avoid full ones, and differ in which they find quickest."
     )
     notes = [Note("assumed", text)]
     empty = np.flatnonzero(RoadHierarchy.of(network).main & (routes.link_flow <= 0)).tolist()

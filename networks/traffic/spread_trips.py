@@ -13,7 +13,7 @@ from networks.progress import Progress
 from networks.traffic import zone_choice
 from networks.traffic.gateway_edits import edited_areas, gateway_volumes, read_edit
 from networks.traffic.road_hierarchy import RoadHierarchy
-from networks.traffic.spread_demand import spread_demand
+from networks.traffic.spread_demand import minutes_between, spread_demand, within_usual_load
 from networks.traffic.zone_areas import SpreadZones, generated_areas, given_areas
 
 _USUAL = RouteOptions()
@@ -35,10 +35,16 @@ def spread_trips(
         areas = generated_areas(network, roads, options.zone_count)
     else:
         areas = given_areas(network, roads)
+    progress("Generating demand", None)
+    network = replace(network, zones=SpreadZones.over(areas, assumed=generated))
+    minutes = minutes_between(network, roads, progress)
+    # Before the edits, so that a change to one gateway leaves the others as they were.
+    areas = within_usual_load(areas, roads, minutes)
     areas = edited_areas(areas, options.gateway, network, roads, notes)
     network = replace(network, zones=SpreadZones.over(areas, assumed=generated))
-    progress("Generating demand", None)
-    demand = spread_demand(network, roads, progress)
+    if options.gateway:
+        minutes = minutes_between(network, roads, progress)
+    demand = spread_demand(areas, roads, minutes, own_zones=not generated)
     network = _without_idle_gateways(network, demand, options)
 
     notes += _zone_notes(network, demand, options, weighed=weighed)
@@ -47,7 +53,7 @@ def spread_trips(
         links = tuple(link for link, main in zip(network.link_ids, roads.main, strict=True) if main)
         notes.append(Note("assumed", text, links))
     if options.assignment == "logit":
-        notes += _route_option_notes(network, options)
+        notes += _route_option_notes(options)
     return network, zone_choice.renumbered(demand, network.zones)
 
 
@@ -84,20 +90,20 @@ def _zone_notes(
         vehicles = figure(round(sum(each.vehicles for each in gateways)))
         text = (
             f"Traffic enters and leaves the area at {counted(len(gateways), 'gateway')}, with "
-            f"{vehicles} vehicles an hour. Each has what is usual for its road, unless it was set."
+            f"{vehicles} vehicles an hour. Unless it was set, each one's volume follows its road."
         )
         notes.append(Note("assumed", text, remedies=(Remedy("gateway"),)))
     basis = "the length of its streets" if network.zones.assumed else "the roads that serve it"
+    basis = "as the files do" if weighed else f"by {basis}"
     text = (
         f"No demand was given, so {figure(round(demand.trips.sum()))} trips are assumed for a peak "
-        f"hour, from a gravity model that weighs each zone {'as given' if weighed else f'by {basis}'}"
-        ". Add counts or a demand file for real flows."
+        f"hour, from a gravity model that weighs each zone {basis}. "
+        "Add counts or a demand file for real flows."
     )
     return [*notes, Note("assumed", text)]
 
 
-def _route_option_notes(network: Network, options: RouteOptions) -> list[Note]:
-    assert isinstance(network.zones, SpreadZones)
+def _route_option_notes(options: RouteOptions) -> list[Note]:
     unused = {"The logit theta": options.theta, "The route method": options.route_method}
     notes = [
         Note(
@@ -109,15 +115,15 @@ def _route_option_notes(network: Network, options: RouteOptions) -> list[Note]:
         for name, value in unused.items()
         if value is not None
     ]
-    if options.max_routes != _USUAL.max_routes and network.zones.beyond_nodes:
+    if options.max_routes != _USUAL.max_routes:
         text = (
-            "The number of routes a pair sets how many trips are drawn in all. A busy pair has "
-            "more, because its trips start and end at many junctions."
+            "The number of routes a pair sets how many trips are drawn in all. A pair may have "
+            "more routes than that, so that no road is left without flow."
         )
         notes.append(Note("assumed", text))
     if options.detour != _USUAL.detour:
         text = (
-            "The longest detour holds for times as drivers weigh them, with main roads preferred. "
+            "The longest detour holds for times as drivers weigh them, with junctions and queues. "
             "A light trip along a road that would otherwise have no flow may be longer."
         )
         notes.append(Note("assumed", text))
