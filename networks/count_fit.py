@@ -33,4 +33,5 @@ class CountFit:
     held_out_scaled: FloatArray  # as `held_out`, but by the scale alone: what the fit has to beat
     error: FloatArray  # the standard deviation that the fit allowed each count
     new_routes: int  # added over counted roads that no route used
+    local_trips: float  # added along runs of busy road, where the trips were assumed
     refused: bool  # changing trips and shares made it worse, so the traffic is only scaled

@@ -68,11 +68,11 @@ class FactorModel:
         appeal = self.along_routes(self._link_terms @ terms[: self._split])
         trip_logs = self._trip_terms @ terms[self._split :]
         if self._assumed:
-            volume = prior * _exp(appeal + trip_logs)
+            volume = prior * factors_of(appeal + trip_logs)
         else:
-            drawn = prior * _exp(appeal)
+            drawn = prior * factors_of(appeal)
             share = drawn / np.maximum(self.by_pair(drawn), TINY)[self._pair]
-            volume = share * (self.by_pair(prior) * _exp(trip_logs))[self._pair]
+            volume = share * (self.by_pair(prior) * factors_of(trip_logs))[self._pair]
 
         def gradient(by_link: FloatArray) -> FloatArray:
             by_appeal = by_trips = volume * self.along_routes(by_link)
@@ -86,7 +86,7 @@ class FactorModel:
         return Loading(volume, self.link_flow(volume), gradient)
 
 
-def _exp(logs: FloatArray) -> FloatArray:
+def factors_of(logs: FloatArray) -> FloatArray:
     return np.exp(np.clip(logs, -LARGEST_LOG, LARGEST_LOG))
 
 

@@ -21,7 +21,7 @@ VERSION = 1  # raise it when the same inputs would give another fit
 def path_for(
     network: Network, routes: RouteSet, counted: CountedVolumes, *settings: object
 ) -> Path:
-    words = VERSION, network.names, network.road_classes, network.crs, counted.floor, *settings
+    words = VERSION, network.names, network.road_classes, network.crs, network.from_streets, counted.floor, *settings
     digest = hashlib.sha256(repr(words).encode())
     demand = routes.demand
     for array in (
@@ -41,9 +41,8 @@ def load(path: Path, routes: RouteSet, site_count: int) -> FittedFlows | None:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as saved:
             new = NewRoutes(saved["pair"], saved["starts"], saved["links"])
             by_site = saved["at_odds"], saved["held_out"], saved["held_out_scaled"]
-            flows = FittedFlows(
-                new, saved["volume"], float(saved["scale"]), bool(saved["refused"]), *by_site
-            )
+            figures = int(saved["local_count"]), float(saved["scale"]), bool(saved["refused"])
+            flows = FittedFlows(new, saved["volume"], *figures, *by_site)
         whole = (
             len(flows.volume) - len(routes) == len(new.pair) == len(new.starts) - 1
             and new.starts[-1] == len(new.links)

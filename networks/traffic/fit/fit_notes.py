@@ -29,6 +29,13 @@ def fit_notes(
     if fit.new_routes:
         text = f"Counted roads that no route used got {number_of(fit.new_routes, 'new route')}."
         notes.append(Note("assumed", text))
+    if fit.local_trips:
+        text = (
+            f"Some runs of road are counted far busier than the roads that lead to them. They got "
+            f"{figure(round(fit.local_trips))} short trips, which are taken to come and go by "
+            "roads that the network lacks."
+        )
+        notes.append(Note("assumed", text))
     unreached = fit.used & (fit.counted > 0) & (fit.fitted <= 0)
     far = fit.used & (np.abs(counted.misfit(fit.fitted)) > FAR) & ~fit.at_odds & ~unreached
     for sites, text in (

@@ -81,7 +81,7 @@ class _FitRequest:
         counted, routes = self.counted, self.routes
         if not counted.used.any() or not routes.link_flow.any():
             flow, none = counted.links @ routes.link_flow, np.zeros(len(counted), dtype=bool)
-            return FittedFlows(NewRoutes.of([]), routes.volume, 1.0, False, none, flow, flow)
+            return FittedFlows(NewRoutes.of([]), routes.volume, 0, 1.0, False, none, flow, flow)
         if len(routes.links) + routes.link_count < WORTH_CACHING:
             return self.work_out(quiet)
         return fit_cache.load(self.cache_path(), routes, len(counted))
@@ -109,7 +109,8 @@ class _FitRequest:
             mean_trip_min=(self._mean_trip_min(self.routes), self._mean_trip_min(routes)),
             held_out_scaled=flows.held_out_scaled,
             error=counted.deviation,
-            new_routes=len(routes) - len(self.routes),
+            new_routes=len(routes) - len(self.routes) - flows.local_count,
+            local_trips=float(flows.volume[len(flows.volume) - flows.local_count :].sum()),
             refused=flows.refused,
         )
         notes = (*self.traffic.notes, *fit_notes(self.network, fit, counted, self.tolerances))

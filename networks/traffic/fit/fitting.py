@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,13 +14,13 @@ from networks.progress import Progress, Stopped
 from networks.routes import RouteSet
 from networks.traffic.fit.factors import TINY, FactorModel
 from networks.traffic.fit.folds import folds_of
-from networks.traffic.fit.least_change import adjusted, scale_between
+from networks.traffic.fit.least_change import Adjustment, adjusted, scale_between
+from networks.traffic.fit.local_trips import NO_TRIPS, with_pairs
 from networks.traffic.fit.new_routes import NewRoutes, routes_over
 from networks.traffic.fit.sites import CountedVolumes
 from networks.traffic.fit.tolerances import Tolerances
 
 STAGE = "Fitting the traffic to the counts"
-STEPS = 150
 NO_FLOW = 1e-9  # of the busiest link's
 NEW_ROUTES_SHARE = 0.25  # of a given pair's trips, at most, when the fit starts
 MOST_THREADS = 3
@@ -32,6 +32,7 @@ class FittedFlows:
 
     new_routes: NewRoutes
     volume: FloatArray  # by route, the new ones last
+    local_count: int  # the last of the new routes are local trips
     scale: float
     refused: bool  # the factors made it worse, so the traffic is only scaled
     at_odds: BoolArray  # by site, as are the next two
@@ -41,10 +42,8 @@ class FittedFlows:
 
 @dataclass(frozen=True, eq=False)
 class _OneFit:
-    volume: FloatArray
-    flow: FloatArray  # by site
+    found: Adjustment
     scale: float
-    at_odds: BoolArray
     refused: bool
 
 
@@ -61,13 +60,15 @@ def fitted_flows(
     fold = folds_of(network, counted)
     seen = [counted.used, *(counted.used & (fold != each) for each in range(fold.max() + 1))]
     whole, *others = _fit_each(fitter.fit, seen, progress)
+    local = whole.found.local
     return FittedFlows(
-        fitter.new_routes,
-        whole.volume,
+        NewRoutes.of([*fitter.new_routes.listed(), *with_pairs(network, routes, local)]),
+        np.concatenate([whole.found.volume, local.volume]),
+        len(local.paths),
         whole.scale,
         whole.refused,
-        whole.at_odds,
-        np.choose(fold, [fit.flow for fit in others]),
+        whole.found.at_odds,
+        np.choose(fold, [fit.found.flow for fit in others]),
         np.array([fit.scale for fit in others])[fold] * fitter.modelled,
     )
 
@@ -85,6 +86,7 @@ class _Fitter:
         add_routes: bool,
     ) -> None:
         self._counted, self._assumed = counted, tolerances.assumed
+        self._open = tolerances.assumed and add_routes and network.from_streets
         self.modelled: FloatArray = counted.links @ routes.link_flow
         self._empty = routes.link_flow <= NO_FLOW * routes.link_flow.max()
         wanted = counted.links_of(counted.used & (counted.volume > 0) & add_routes)
@@ -98,16 +100,16 @@ class _Fitter:
         counted = self._counted
         scale = scale_between(counted, self.modelled, seen)
         scaled, before = scale * self._routes.volume, scale * self.modelled
+        only_scaled = Adjustment(scaled, NO_TRIPS, before, np.zeros(len(seen), dtype=bool))
         if not seen.any():
-            return _OneFit(scaled, before, scale, seen, refused=False)
+            return _OneFit(only_scaled, scale, refused=False)
         prior = self._with_new_routes(scaled, seen)
-        volume, at_odds = adjusted(self._model, prior, counted, seen, STEPS, on_step)
-        after = counted.links @ self._model.link_flow(volume)
-        trusted = seen & ~at_odds
-        was, now = (np.abs(flow - counted.volume)[trusted].sum() for flow in (before, after))
+        found = adjusted(self._model, prior, counted, seen, on_step, open_network=self._open)
+        trusted = seen & ~found.at_odds
+        was, now = (np.abs(flow - counted.volume)[trusted].sum() for flow in (before, found.flow))
         if now <= was + 1e-6 * counted.volume[trusted].sum():
-            return _OneFit(volume, after, scale, at_odds, refused=False)
-        return _OneFit(scaled, before, scale, at_odds, refused=True)
+            return _OneFit(found, scale, refused=False)
+        return _OneFit(replace(only_scaled, at_odds=found.at_odds), scale, refused=True)
 
     def _with_new_routes(self, volume: FloatArray, seen: BoolArray) -> FloatArray:
         """New routes start with their roads' counts, taken from their pairs if trips were given."""

@@ -34,6 +34,11 @@ class NewRoutes:
             np.array([link for _, links in routes for link in links], dtype=np.int32),
         )
 
+    def listed(self) -> list[tuple[int, tuple[int, ...]]]:
+        """What `of` takes."""
+        paths = np.split(self.links, self.starts[1:])
+        return [(pair, tuple(paths[at].tolist())) for at, pair in enumerate(self.pair.tolist())]
+
     def after(self, routes: RouteSet) -> RouteSet:
         """Both sets, the new routes last and empty."""
         if not len(self.pair):
