@@ -14,7 +14,9 @@ MOST_HALVINGS = 40
 Objective = Callable[[FloatArray], tuple[float, FloatArray]]
 
 
-def minimise(objective: Objective, start: FloatArray, most_steps: int, precision: float) -> FloatArray:
+def minimise(
+    objective: Objective, start: FloatArray, most_steps: int, precision: float
+) -> FloatArray:
     """Every step lowers the value. It stops when MEMORY steps gain under `precision` of it.
 
     SciPy's L-BFGS-B spends longer on the bounds that we lack than the objective takes.

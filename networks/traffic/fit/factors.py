@@ -9,13 +9,16 @@ from scipy import sparse
 from networks.arrays import FloatArray, IntArray
 from networks.network import Network
 from networks.routes import RouteSet
-from networks.traffic.fit.stretches import stretches_of
+from networks.traffic.fit.stretches import Stretches
 from networks.traffic.fit.tolerances import Tolerances
 
 LEVEL_ERROR = 0.3  # of the scale, which was found with the trips and routes still unfitted
 LARGEST_LOG = 40.0  # keeps a trial step finite
+LONGEST_LINK = 3.0  # average trips; a link that is all but closed must not steer the fit
 TINY = 1e-300
-X = dict(own=1.0, street=0.5, cls=0.3, ends=1.0, zone=0.5, pair=0.0, length=0.5, gp=1/3, time=1, turn=0)
+# With assumed trips, as parts of the route shares' error: what one direction of a road has of its
+# own, and what a whole street, a whole class and all driving time have in common.
+ONE_DIRECTION, STREET, ROAD_CLASS, TRIP_LENGTH = 0.3, 0.5, 0.3, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,25 +38,26 @@ class FactorModel:
         assumed trips:  v(r) = v0(r) exp(a(p) + g(r))
 
     So with given trips, appeal only moves them between a pair's routes. With assumed trips it
-    also adds trips, and has terms for streets, road classes and the junctions where routes end.
+    also adds trips and has terms for streets and road classes, and the junctions where a route
+    starts and ends take the place of the pair's own term.
     """
 
     def __init__(self, network: Network, routes: RouteSet, tolerances: Tolerances) -> None:
         self._pair, self._pair_count = routes.pair, len(routes.demand)
         self.network, self._ends = network, _end_nodes(network, routes)
         self._assumed = tolerances.assumed
-        self._stretches, self._links = stretches_of(routes.starts, routes.links, routes.link_count)
+        self._stretches = Stretches(routes.starts, routes.links, routes.link_count)
         self._link_terms = _link_terms(network, routes, tolerances)
         self._trip_terms = _trip_terms(network, routes, tolerances)
         self._split = self._link_terms.shape[1]
         self.size = self._split + self._trip_terms.shape[1]
-        self._back = self._stretches.T, self._links.T, self._link_terms.T, self._trip_terms.T
+        self._back = self._link_terms.T, self._trip_terms.T
 
     def link_flow(self, volume: FloatArray) -> FloatArray:
-        return self._back[1] @ (self._back[0] @ volume)
+        return self._stretches.onto_links(volume)
 
     def along_routes(self, by_link: FloatArray) -> FloatArray:
-        return self._stretches @ (self._links @ by_link)
+        return self._stretches.along_routes(by_link)
 
     def by_pair(self, by_route: FloatArray) -> FloatArray:
         return np.bincount(self._pair, by_route, self._pair_count).astype(np.float64, copy=False)
@@ -80,7 +84,7 @@ class FactorModel:
                 by_trips = self.by_pair(by_appeal)
                 by_appeal = by_appeal - share * by_trips[self._pair]
             return np.concatenate(
-                [self._back[2] @ self.link_flow(by_appeal), self._back[3] @ by_trips]
+                [self._back[0] @ self.link_flow(by_appeal), self._back[1] @ by_trips]
             )
 
         return Loading(volume, self.link_flow(volume), gradient)
@@ -94,47 +98,49 @@ def _link_terms(network: Network, routes: RouteSet, tolerances: Tolerances) -> s
     """Links by terms. Variance adds up along a route, to `tolerances.shares` on an average one."""
     flow, trips = routes.link_flow, max(float(routes.volume.sum()), TINY)
     minutes = np.where(np.isfinite(network.time_min), np.maximum(network.time_min, 0), 0)
+    timed = np.minimum(minutes * trips / max(float(flow @ minutes), TINY), LONGEST_LINK)
     # Half of the doubt is in the time along a link, and half in the junction at its end.
-    part = minutes * trips / max(float(flow @ minutes), TINY) + trips / max(float(flow.sum()), TINY)
-    part = np.minimum(part / 2, 1)
-    links = np.arange(network.link_count)
+    part = np.minimum((timed + trips / max(float(flow.sum()), TINY)) / 2, 1)
+    links, own = np.arange(network.link_count), tolerances.shares * np.sqrt(part)
     if not tolerances.assumed:
-        return sparse.hstack([_terms(links, tolerances.shares * np.sqrt(part)), _terms(0*links, X["time"]*tolerances.shares*minutes * trips / max(float(flow @ minutes), TINY)), _terms(0*links, X["turn"]*tolerances.shares*trips / max(float(flow.sum()), TINY))], format="csr")
+        # The term that all links share is how much time matters to drivers.
+        return _beside(_terms(links, own), _terms(0 * links, tolerances.shares * timed))
     road = np.where(network.opposite < 0, links, np.minimum(links, network.opposite))
-    blocks = [
-        _terms(links, X["own"] * 0.3 * tolerances.shares * np.sqrt(part)),
-        _terms(road, X["own"] * tolerances.shares * np.sqrt(part)),
-        _named_terms(network.names, X["street"] * tolerances.shares * part),
-        _named_terms(network.road_classes, X["cls"] * tolerances.shares * part),
-        _terms(0 * links, X["length"] * part),
-    ]
-    return sparse.hstack(blocks, format="csr")
+    shared = tolerances.shares * part
+    return _beside(
+        _terms(links, ONE_DIRECTION * own),
+        _terms(road, own),
+        _named_terms(network.names, STREET * shared),
+        _named_terms(network.road_classes, ROAD_CLASS * shared),
+        _terms(0 * links, TRIP_LENGTH * shared),
+    )
 
 
 def _trip_terms(network: Network, routes: RouteSet, tolerances: Tolerances) -> sparse.csr_array:
-    """Pairs by terms, or with assumed trips, routes by terms."""
-    demand, error = routes.demand, tolerances.trips
+    """Pairs by terms, or with assumed trips, routes by terms. All parts have equal variance."""
+    demand = routes.demand
     if not tolerances.assumed:
-        # A pair's variance comes in equal parts from its origin, its destination and itself.
         groups = demand.origin, demand.destination, np.arange(len(demand))
-        parts = (1 - X["gp"]) / 2, (1 - X["gp"]) / 2, X["gp"]
-        blocks = [_terms(group, error * np.sqrt(p)) for group, p in zip(groups, parts)]
-        return sparse.hstack([_terms(0 * demand.origin, LEVEL_ERROR), *blocks], format="csr")
-    first_node, last_node = _end_nodes(network, routes)
+        parts = (_terms(group, tolerances.trips / np.sqrt(3)) for group in groups)
+        return _beside(_terms(0 * demand.origin, LEVEL_ERROR), *parts)
+
+    def both_ends(start: IntArray, end: IntArray, places: int) -> sparse.csr_array:
+        """A place that sends more trips than was assumed also draws more."""
+        error = tolerances.trips / 2
+        return _terms(start, error, places) + _terms(end, error, places)
+
     origin, destination = demand.origin[routes.pair], demand.destination[routes.pair]
-    def both(a, b, e):
-        n = max(a.max(), b.max()) + 1
-        return _terms(a, e, n) + _terms(b, e, n)
-    blocks = [
+    return _beside(
         _terms(0 * origin, LEVEL_ERROR),
-        both(origin, destination, X["zone"] * error),
-        both(first_node, last_node, X["ends"] * error),
-    ]
-    if X["pair"]:
-        blocks.append(_terms(routes.pair, X["pair"] * error))
-    if X.get("route"):
-        blocks.append(_terms(np.arange(len(routes)), X["route"] * error))
-    return sparse.hstack(blocks, format="csr")
+        both_ends(origin, destination, len(demand.zone_ids)),
+        both_ends(*_end_nodes(network, routes), network.node_count),
+    )
+
+
+def _beside(*blocks: sparse.csr_array) -> sparse.csr_array:
+    matrix = sparse.hstack(blocks, format="csr")
+    matrix.eliminate_zeros()
+    return matrix
 
 
 def _end_nodes(network: Network, routes: RouteSet) -> tuple[IntArray, IntArray]:
@@ -142,7 +148,7 @@ def _end_nodes(network: Network, routes: RouteSet) -> tuple[IntArray, IntArray]:
     return network.tail[routes.links[first]], network.head[routes.links[routes.starts[1:] - 1]]
 
 
-def _terms(group: IntArray, error: float | FloatArray, width=None) -> sparse.csr_array:
+def _terms(group: IntArray, error: float | FloatArray, width: int = 0) -> sparse.csr_array:
     """A term for each group, which its members share."""
     rows = np.arange(len(group) + 1, dtype=np.int32)
     parts = error * np.ones(len(group)), group.astype(np.int32), rows

@@ -21,7 +21,15 @@ VERSION = 1  # raise it when the same inputs would give another fit
 def path_for(
     network: Network, routes: RouteSet, counted: CountedVolumes, *settings: object
 ) -> Path:
-    words = VERSION, network.names, network.road_classes, network.crs, network.from_streets, counted.floor, *settings
+    words = (
+        VERSION,
+        network.names,
+        network.road_classes,
+        network.crs,
+        network.from_streets,
+        counted.floor,
+        *settings,
+    )
     digest = hashlib.sha256(repr(words).encode())
     demand = routes.demand
     for array in (

@@ -12,10 +12,9 @@ from networks.arrays import BoolArray, FloatArray, IntArray, owners_of
 from networks.network import Network
 from networks.routes import RouteSet
 from networks.traffic.fit.new_routes import NewRoutes
-from networks.traffic.fit.sites import CountedVolumes
+from networks.traffic.fit.sites import FAR, CountedVolumes
 
-SHORT = 1.5  # errors below its count; a road that the fit leaves so short starts a local trip
-GOES_ON = 0.25  # of its vehicles: the trip goes on along roads that lack at least this
+GOES_ON = 0.1  # of what its first road lacks: a trip goes on along roads that lack at least this
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +34,9 @@ NO_TRIPS = LocalTrips([], np.zeros(0))
 
 def dead_ends(network: Network) -> BoolArray:
     """By node: whether it has one neighbour at most, so that the file may have cut a road there."""
-    ends = np.r_[network.tail, network.head] * network.node_count + np.r_[network.head, network.tail]
+    ends = (
+        np.r_[network.tail, network.head] * network.node_count + np.r_[network.head, network.tail]
+    )
     return np.bincount(np.unique(ends) // network.node_count, minlength=network.node_count) <= 1
 
 
@@ -56,7 +57,7 @@ def local_trips(
     site_of = np.zeros(network.link_count, dtype=np.int64)
     site_of[link] = site
 
-    far = (counted.misfit(counted.links @ flow) < -SHORT)[site_of] & (short > 0)
+    far = (counted.misfit(counted.links @ flow) < -FAR)[site_of] & (short > 0)
     walk, left = _Walk(network, np.flatnonzero(short)), short.copy()
     paths, volumes = [], []
     for start in np.flatnonzero(far)[np.argsort(-short[far], kind="stable")].tolist():
@@ -99,7 +100,9 @@ class _Walk:
         return [*onward(self._entering, self._tail)[::-1], start, *after]
 
 
-def with_pairs(network: Network, routes: RouteSet, trips: LocalTrips) -> list[tuple[int, tuple[int, ...]]]:
+def with_pairs(
+    network: Network, routes: RouteSet, trips: LocalTrips
+) -> list[tuple[int, tuple[int, ...]]]:
     """Each trip joins the pair of the zones whose routes start and end nearest to its own ends."""
     if not trips.paths:
         return []
