@@ -6,7 +6,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.network import Network
-from networks.road_classes import RESIDENTIAL, TRUNK
+from networks.road_classes import RESIDENTIAL, SECONDARY, TRUNK
 from networks.traffic.continuous_streets import segments_of
 from networks.traffic.gateways import depth_in_hull
 from networks.traffic.road_hierarchy import RoadHierarchy
@@ -81,7 +81,12 @@ def _main_road_ends(network: Network, roads: RoadHierarchy, plan: RoadPlan) -> l
     at_tip = np.linalg.norm(behind, axis=1) > _ONE_ROAD
     outwards[others[at_tip]] = -unit_vectors(behind[at_tip])
 
-    ends = np.r_[np.flatnonzero(loose), others[at_tip]]
+    stopped, heading = _arterials_stopped(network, roads, plan, pieces)
+    new = np.isin(stopped, others[~at_tip])
+    stopped = stopped[new]
+    outwards[stopped] = heading[new]
+
+    ends = np.r_[np.flatnonzero(loose), others[at_tip], stopped]
     ground = plan.dots(pieces, _DOT_M)
     diagonal = float(np.hypot(*np.ptp(ground, axis=0)))
     depth = depth_in_hull(plan.nodes[ends], ground)
@@ -91,6 +96,7 @@ def _main_road_ends(network: Network, roads: RoadHierarchy, plan: RoadPlan) -> l
     highway = np.intersect1d(main, np.flatnonzero((roads.rank <= TRUNK) & ~roads.ramp))
     cut_off = np.isin(ends, np.r_[tail[highway], head[highway]])
     leaves |= loose[ends] & (cut_off | (depth < _RIM * diagonal))
+    leaves &= ~np.isin(ends, stopped) | (depth < _RIM * diagonal)
     ends = ends[leaves][np.lexsort((depth[leaves], ~loose[ends[leaves]]))]
 
     exits = []
@@ -101,6 +107,21 @@ def _main_road_ends(network: Network, roads: RoadHierarchy, plan: RoadPlan) -> l
         vehicles = float(volume_in[nodes].max() + volume_out[nodes].max())
         exits.append(RoadExit(tuple(sorted(nodes)), vehicles, int(rank[nodes].min()), (x, y)))
     return exits
+
+
+def _arterials_stopped(
+    network: Network, roads: RoadHierarchy, plan: RoadPlan, pieces: IntArray
+) -> tuple[IntArray, FloatArray]:
+    """Where an arterial ends on lesser roads, as on a boundary street, and its heading there."""
+    node = np.r_[network.tail[pieces], network.head[pieces]]
+    rank = np.tile(np.where(roads.ramp[pieces], SECONDARY, roads.rank[pieces]), 2)
+    best = np.full(network.node_count, RESIDENTIAL)
+    np.minimum.at(best, node, rank)
+    chief = (rank == best[node]) & (rank <= SECONDARY) & ~np.tile(roads.ramp[pieces], 2)
+    equals = np.bincount(node[rank == best[node]], minlength=network.node_count)
+    alone = chief & (equals[node] == 1)
+    inwards = np.vstack([plan.headings(pieces, _SIGHT_M, from_head=end) for end in (False, True)])
+    return node[alone], -inwards[alone]
 
 
 def _roads_around(points: FloatArray, dots: FloatArray) -> FloatArray:

@@ -105,7 +105,7 @@ def _home_zones(draw: TripDraw) -> IntArray:
     home = np.full(network.node_count, -1)
     for zone, area in enumerate(draw.areas):
         home[area.junctions] = zone
-    wide = np.array([*(len(area.junctions) > len(area.nodes) for area in draw.areas), False])
+    wide = np.array([*(area.wide for area in draw.areas), False])
     stub = ~core_nodes(network) & (draw.frontage > 0)
     near, far = np.r_[network.tail, network.head], np.r_[network.head, network.tail]
     while (joins := stub[far] & (home[far] < 0) & wide[home[near]]).any():

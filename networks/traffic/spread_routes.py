@@ -8,7 +8,7 @@ from networks.dataset import RouteOptions
 from networks.demand import Demand
 from networks.errors import InputError, counted, listed
 from networks.messages import Message, Remedy
-from networks.network import Network
+from networks.network import Network, Zones
 from networks.notes import Note
 from networks.progress import Progress
 from networks.routes import RouteSet
@@ -17,7 +17,7 @@ from networks.traffic.drawn_trips import DrawnTrips, TripDraw, drawn_trips
 from networks.traffic.road_hierarchy import RoadHierarchy
 from networks.traffic.route_search import PairRoutes
 from networks.traffic.side_trips import side_trips
-from networks.traffic.zone_areas import SpreadZones
+from networks.traffic.zone_areas import trips_start_anywhere
 
 _LINKS_A_DRAW = 4
 _MOST_DRAWS = 5_000  # for each route a pair beyond the first
@@ -27,12 +27,11 @@ def spread_routes(
     network: Network, demand: Demand, options: RouteOptions, progress: Progress
 ) -> tuple[PairRoutes, Flows]:
     """For the network and demand that `settle` gave. A pair's volumes add up to its trips."""
-    assert isinstance(network.zones, SpreadZones)
     roads = RoadHierarchy.of(network)
     draw = TripDraw(network, roads, options.detour)
     counts = _draw_counts(network.zones, network.link_count, demand, options.max_routes)
     advice = Message("Keep only the largest pairs.", Remedy("demand_share"))
-    limits.check_limit(counts.sum(), limits.ROUTES, "routes", advice)
+    limits.check_limit(int(counts.sum()), limits.ROUTES, "routes", advice)
     trips = drawn_trips(draw, demand, counts, progress)
     if not len(trips.pair):
         raise InputError(
@@ -42,7 +41,7 @@ def spread_routes(
         )
     missed = np.isfinite(network.time_min) & (network.tail != network.head) & ~network.connector
     missed[trips.links] = False
-    if not network.zones.beyond_nodes:
+    if not trips_start_anywhere(network.zones):
         # Connectors stand for the side streets.
         missed &= roads.main & (options.max_routes > 1)
     trips = DrawnTrips.joined([trips, side_trips(draw, demand, missed, progress)])
@@ -51,8 +50,8 @@ def spread_routes(
 
 def spread_notes(network: Network, routes: RouteSet) -> list[Note]:
     """How the routes were made, and the main roads that none of them uses."""
-    assert isinstance(network.zones, SpreadZones)
-    where = "junctions all over each zone" if network.zones.beyond_nodes else "the zones' nodes"
+    anywhere = trips_start_anywhere(network.zones)
+    where = "junctions all over each zone" if anywhere else "the zones' nodes"
     text = (
         f"Route flows are assumed: trips between {where} take {counted(len(routes), 'route')}. "
         "Drivers prefer main roads, avoid full ones, and differ in which they find quickest."
@@ -71,11 +70,11 @@ def spread_notes(network: Network, routes: RouteSet) -> list[Note]:
     return notes
 
 
-def _draw_counts(zones: SpreadZones, link_count: int, demand: Demand, most: int) -> IntArray:
+def _draw_counts(zones: Zones, link_count: int, demand: Demand, most: int) -> IntArray:
     """One trip for each pair, and more by its share of all trips, so that routes weigh alike."""
     more = (most - 1) * min(max(len(demand), link_count / _LINKS_A_DRAW), _MOST_DRAWS)
     counts = 1 + np.rint(more * demand.trips / demand.trips.sum()).astype(np.int64)
-    return counts if zones.beyond_nodes else np.minimum(counts, most)
+    return counts if trips_start_anywhere(zones) else np.minimum(counts, most)
 
 
 def _as_routes(trips: DrawnTrips, network: Network, demand: Demand) -> tuple[PairRoutes, Flows]:

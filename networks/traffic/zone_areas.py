@@ -33,6 +33,10 @@ class ZoneArea:
         nodes = np.array(way_out.nodes, dtype=np.int64)
         return cls(zone_id, nodes, nodes, way_out.vehicles, way_out)
 
+    @property
+    def wide(self) -> bool:
+        return len(self.junctions) > len(self.nodes)
+
 
 @dataclass(frozen=True, eq=False)
 class SpreadZones(Zones):
@@ -49,10 +53,10 @@ class SpreadZones(Zones):
     def only(self, chosen: Collection[str]) -> "SpreadZones":
         return self.over([area for area in self.areas if area.id in chosen], assumed=self.assumed)
 
-    @property
-    def beyond_nodes(self) -> bool:
-        """Whether any trip starts or ends away from the zones' nodes."""
-        return any(len(area.junctions) > len(area.nodes) for area in self.areas)
+
+def trips_start_anywhere(zones: Zones) -> bool:
+    """Whether routes may start and end away from these zones' nodes."""
+    return isinstance(zones, SpreadZones) and any(area.wide for area in zones.areas)
 
 
 def frontage_of(network: Network, roads: RoadHierarchy) -> FloatArray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.dataset import Traffic
+from networks.traffic.zone_areas import trips_start_anywhere
 
 
 def infer_flows(
@@ -60,7 +61,9 @@ def trip_ends(traffic: Traffic) -> BoolArray:
         for zone in np.union1d(demand.origin, demand.destination).tolist():
             if demand.zone_ids[zone] in zones.index:
                 ends[zones.nodes_of(zones.index[demand.zone_ids[zone]])] = True
-    if routes is not None:
+    # Assumed trips start at nearly every junction, which would leave nothing to infer. The model
+    # keeps to the zones' nodes, with routes or without, and warns of it.
+    if routes is not None and not trips_start_anywhere(zones):
         driven = np.diff(routes.starts) > 0
         ends[network.tail[routes.links[routes.starts[:-1][driven]]]] = True
         ends[network.head[routes.links[routes.starts[1:][driven] - 1]]] = True

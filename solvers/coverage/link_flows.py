@@ -7,6 +7,7 @@ import numpy as np
 from networks.arrays import BoolArray, IntArray
 from networks.errors import counted, listed
 from networks.messages import Remedy
+from networks.traffic.zone_areas import trips_start_anywhere
 from solvers.core.control import SearchControl, SearchListener
 from solvers.core.problem import Problem
 from solvers.core.refusals import budget_refusal, limit_refusal, over_budget
@@ -113,7 +114,7 @@ def _assumptions(problem: Problem[Any]) -> list[str]:
     network = problem.network
     if network.nodes_inferred:
         return ["Only routes were given, so the junctions are a guess. Open the network as well."]
-    if network.zones.assumed or not len(network.zones):
+    if network.zones.assumed or not len(network.zones) or trips_start_anywhere(network.zones):
         return [
             "Trips are assumed to start and end only at the zones' nodes. Traffic that parks "
             "along the streets makes the inferred flows wrong by that much."

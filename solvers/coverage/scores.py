@@ -10,6 +10,7 @@ from scipy import sparse
 from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.errors import counted
 from networks.messages import Message
+from networks.traffic.zone_areas import trips_start_anywhere
 from solvers.core.problem import Problem
 from solvers.core.sensors import Ability, Layout, cost_of
 from solvers.core.solution import LISTED_MOST, Item, Listing, Score
@@ -154,6 +155,11 @@ def _over_all_paths(
     sensors = graph.fewest(seen.by_link.astype(np.float64), need, pairs)
     failing = leaking = pairs[sensors[pairs] < need]
     warnings, items = list(score.warnings), []
+    if trips_start_anywhere(problem.network.zones):
+        warnings.append(
+            "Every path is cut between a few junctions of each zone. Assumed trips also start "
+            "and end at its other junctions, and of those only the listed routes are cut."
+        )
     if len(pairs) < len(every):
         warnings.append(
             f"For {counted(len(every) - len(pairs), 'O/D pair')} that need no road to meet, "
