@@ -19,6 +19,8 @@ _ONE_ROAD = np.cos(np.radians(20))  # roads that lie this close to one line are 
 _AHEAD = np.cos(np.radians(30))
 # Shares of the area's diagonal: the rim of the map, and the open ground beyond a way out.
 _RIM, _OPEN_GROUND = 0.03, 0.1
+# A main road ends with no way on, or at a tip where it turns back, or on lesser roads.
+_LOOSE, _TIP, _STOPPED = 1, 2, 3
 
 
 @dataclass(frozen=True)
@@ -65,38 +67,24 @@ def _main_road_ends(network: Network, roads: RoadHierarchy, plan: RoadPlan) -> l
     np.minimum.at(rank, np.r_[tail[main], head[main]], np.tile(roads.rank[main], 2))
     np.maximum.at(volume_in, tail[main], roads.peak_volume[main])
     np.maximum.at(volume_out, head[main], roads.peak_volume[main])
-    inwards = np.zeros((size, 2))
-    np.add.at(inwards, tail[main], plan.headings(main, _SIGHT_M))
-    np.add.at(inwards, head[main], plan.headings(main, _SIGHT_M, from_head=True))
-    outwards = -unit_vectors(inwards)
-
     pieces = segments_of(network)[0]
     pieces = pieces[~network.connector[pieces]]
-    on_main = rank < RESIDENTIAL
-    degree = np.bincount(np.r_[tail[pieces], head[pieces]], minlength=size)
-    no_way_on = ~np.isin(np.arange(size), tail) | ~np.isin(np.arange(size), head)
-    loose = on_main & ((degree == 1) | no_way_on)
-    others = np.flatnonzero(on_main & ~loose & np.isfinite(plan.nodes).all(axis=1))
-    behind = _roads_around(plan.nodes[others], plan.dots(main, _DOT_M))
-    at_tip = np.linalg.norm(behind, axis=1) > _ONE_ROAD
-    outwards[others[at_tip]] = -unit_vectors(behind[at_tip])
-
-    stopped, heading = _arterials_stopped(network, roads, plan, pieces)
-    new = np.isin(stopped, others[~at_tip])
-    stopped = stopped[new]
-    outwards[stopped] = heading[new]
-
-    ends = np.r_[np.flatnonzero(loose), others[at_tip], stopped]
     ground = plan.dots(pieces, _DOT_M)
+    if not len(ground):
+        return []
     diagonal = float(np.hypot(*np.ptp(ground, axis=0)))
-    depth = depth_in_hull(plan.nodes[ends], ground)
     reach = max(_OPEN_GROUND * diagonal, _SIGHT_M)
-    leaves = ~_roads_ahead(plan.nodes[ends], outwards[ends], ground, reach)
-    # A motorway has no dead ends, so wherever it stops it has been cut off.
-    highway = np.intersect1d(main, np.flatnonzero((roads.rank <= TRUNK) & ~roads.ramp))
-    cut_off = np.isin(ends, np.r_[tail[highway], head[highway]])
+
+    kind, outwards = _kinds_of_end(network, roads, plan, main, pieces)
+    ends, loose = np.flatnonzero(kind), kind == _LOOSE
+    depth = depth_in_hull(plan.nodes[ends], ground)
+    # An arterial also stops at a park or a harbour, so there all the ground ahead must be open.
+    sight = np.where(kind[ends] == _STOPPED, diagonal, reach)
+    leaves = ~_roads_ahead(plan.nodes[ends], outwards[ends], ground, sight)
+    # What the file calls an arterial has no dead ends, so wherever it stops it has been cut off.
+    arterial = (roads.rank <= SECONDARY) & ~roads.ramp & (not roads.from_layout)
+    cut_off = np.isin(ends, np.r_[tail[arterial], head[arterial]])
     leaves |= loose[ends] & (cut_off | (depth < _RIM * diagonal))
-    leaves &= ~np.isin(ends, stopped) | (depth < _RIM * diagonal)
     ends = ends[leaves][np.lexsort((depth[leaves], ~loose[ends[leaves]]))]
 
     exits = []
@@ -107,6 +95,28 @@ def _main_road_ends(network: Network, roads: RoadHierarchy, plan: RoadPlan) -> l
         vehicles = float(volume_in[nodes].max() + volume_out[nodes].max())
         exits.append(RoadExit(tuple(sorted(nodes)), vehicles, int(rank[nodes].min()), (x, y)))
     return exits
+
+
+def _kinds_of_end(
+    network: Network, roads: RoadHierarchy, plan: RoadPlan, main: IntArray, pieces: IntArray
+) -> tuple[IntArray, FloatArray]:
+    """By node: how a main road ends there, or 0, and the way that it points."""
+    tail, head, nodes = network.tail, network.head, np.arange(network.node_count)
+    kind, inwards = np.zeros_like(nodes), np.zeros((len(nodes), 2))
+    np.add.at(inwards, tail[main], plan.headings(main, _SIGHT_M))
+    np.add.at(inwards, head[main], plan.headings(main, _SIGHT_M, from_head=True))
+    stopped, heading = _arterials_stopped(network, roads, plan, pieces)
+    kind[stopped], inwards[stopped] = _STOPPED, -heading
+
+    on_main = np.isin(nodes, np.r_[tail[main], head[main]]) & np.isfinite(plan.nodes).all(axis=1)
+    degree = np.bincount(np.r_[tail[pieces], head[pieces]], minlength=len(nodes))
+    loose = (degree == 1) | ~np.isin(nodes, tail) | ~np.isin(nodes, head)
+    others = np.flatnonzero(on_main & ~loose)
+    behind = _roads_around(plan.nodes[others], plan.dots(main, _DOT_M))
+    at_tip = np.linalg.norm(behind, axis=1) > _ONE_ROAD
+    kind[others[at_tip]], inwards[others[at_tip]] = _TIP, behind[at_tip]
+    kind[loose] = _LOOSE
+    return kind * on_main, -unit_vectors(inwards)
 
 
 def _arterials_stopped(
@@ -136,12 +146,12 @@ def _roads_around(points: FloatArray, dots: FloatArray) -> FloatArray:
 
 
 def _roads_ahead(
-    points: FloatArray, outwards: FloatArray, dots: FloatArray, reach: float
+    points: FloatArray, outwards: FloatArray, dots: FloatArray, sight: FloatArray
 ) -> BoolArray:
     from scipy.spatial import KDTree
 
     tree, found = KDTree(dots), []
-    for point, heading in zip(points, outwards, strict=True):
+    for point, heading, reach in zip(points, outwards, sight, strict=True):
         steps = dots[tree.query_ball_point(point, reach)] - point
         distance = np.linalg.norm(steps, axis=1)
         found.append(((distance > _LOOP_M) & (steps @ heading > _AHEAD * distance)).any())
