@@ -156,12 +156,11 @@ class RoadIndex:
         classes, names = self.network.road_classes, self.network.names
         if classes[link] != classes[other] or is_ramp(classes[link]):
             return -1.0
-        key = _street_key(names[link])
-        if rank_of(classes[link]) <= TRUNK:
-            return WIDEST_MEDIAN_M
-        if key != _street_key(names[other]):
-            return -1.0
-        return WIDEST_MEDIAN_M if key else REACH_M
+        key = street_key(names[link])
+        freeway = rank_of(classes[link]) <= TRUNK
+        if key != street_key(names[other]):  # a freeway's carriageways may have their own names
+            return WIDEST_MEDIAN_M / 2 if freeway else -1.0
+        return WIDEST_MEDIAN_M if key or freeway else REACH_M
 
 
 def turns(one: FloatArray, other: FloatArray | float) -> FloatArray:
@@ -184,8 +183,8 @@ def _candidates(network: Network, xy: FloatArray) -> list[list[_Candidate]]:
 def _links_for(
     network: Network, candidates: list[_Candidate], heading: Heading, street: str
 ) -> tuple[int, ...]:
-    key = _street_key(street)
-    named = [each for each in candidates if key and _street_key(network.names[each.link]) == key]
+    key = street_key(street)
+    named = [each for each in candidates if key and street_key(network.names[each.link]) == key]
 
     def turn(candidate: _Candidate) -> float:
         if math.isnan(heading.bearing):
@@ -220,6 +219,6 @@ def _angle(one: float, other: float) -> float:
     return abs((one - other + 180) % 360 - 180)
 
 
-def _street_key(name: str) -> str:
+def street_key(name: str) -> str:
     """'Aberdeen Ave.' and 'N Aberdeen Avenue' are one street."""
     return _STREET_WORDS.sub("", name.casefold())

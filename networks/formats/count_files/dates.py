@@ -60,7 +60,7 @@ def _year_of(text: str, day_first: bool | None) -> float | None:
             return _fraction(date(1970, 1, 1) + timedelta(milliseconds=int(text)))  # ArcGIS
         if re.fullmatch(r"[2-6]\d{4}(\.\d+)?", text):
             return _fraction(date(1899, 12, 30) + timedelta(days=float(text)))  # Excel
-        if len(text) > 7 and (match := _YEAR_FIRST.match(text)):
+        if len(text) > 7 and (match := _YEAR_FIRST.match(text[:8] if text.isdigit() else text)):
             return _fraction(date(*map(int, match.groups())))
         if match := _YEAR_LAST.match(text):
             one, other, year = map(int, match.groups())

@@ -140,7 +140,8 @@ def _covered(
             if one >= 0 and each >= 0:
                 partners[each][partner] += 1
                 cover[each] += piece
-    parts, whole = {}, float(length.sum())
+    parts: dict[tuple[int, ...], None] = {}
+    whole = float(length.sum())
     for each, metres in cover.items():
         if 2 * metres >= min(roads.lengths[each], whole):
             partner = partners[each].most_common(1)[0][0]

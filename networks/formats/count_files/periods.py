@@ -16,9 +16,10 @@ from networks.network import Network
 from networks.notes import Note
 from networks.road_classes import LADDER, rank_of
 
-SATURATION_FLOW = 1800.0  # vehicles an hour in one lane
-# A model's hourly flows can pass capacity, but seldom by half. A day's are some ten times higher.
-_MOST_HOURLY_LOAD = 1.5
+_MOST_IN_A_LANE = 2400.0  # vehicles an hour, on the best freeway
+# A busy road's peak hour is at about 0.8 of its capacity, and its day at ten times that. This lies
+# midway by ratio, and leaves room for a model's flows, which can pass capacity.
+_MOST_HOURLY_LOAD = 2.5
 _IN_WORDS = {"hour": "an hour", "day": "a day"}
 _TIME_COLUMNS = ("time", "start_time", "timestamp", "datetime", "date")
 _CLOCK = re.compile(r"(.*?\d):(\d\d)")  # all up to the hour, and the minutes
@@ -83,20 +84,17 @@ def _refuse_short_intervals(
 def _exceed_an_hour(
     vehicles: FloatArray, places: Sequence[tuple[int, ...]], network: Network
 ) -> bool:
-    capacity = _hourly_capacity(network)
-    loads = vehicles / np.array([capacity[list(links)].sum() for links in places])
-    return bool(np.quantile(loads, 0.75) > _MOST_HOURLY_LOAD)
+    """Whether the busiest quarter of the counts are too many for one."""
+    most = _most_in_an_hour(network)
+    loads = vehicles / np.array([most[list(links)].sum() for links in places])
+    return bool(np.quantile(loads, 0.75) > 1)
 
 
-def _hourly_capacity(network: Network) -> FloatArray:
-    if network.from_streets:  # its capacities are guesses, and too low where it has no classes
-        return np.where(
-            np.isfinite(network.capacity),
-            np.maximum(network.capacity, SATURATION_FLOW),
-            SATURATION_FLOW,
-        )
+def _most_in_an_hour(network: Network) -> FloatArray:
     usual = np.array([LADDER[rank_of(each)].lanes for each in network.road_classes])
     lanes = network.columns.get("lanes", usual)
-    by_lanes = np.where(lanes > 0, lanes, usual) * SATURATION_FLOW
+    by_lanes = np.where(lanes > 0, lanes, usual) * _MOST_IN_A_LANE
     known = np.isfinite(network.capacity) & (network.capacity > 0)
-    return np.where(known, network.capacity, by_lanes)
+    most = np.where(known, _MOST_HOURLY_LOAD * network.capacity, by_lanes)
+    # A street map's capacities are guesses, and too low where it has no classes.
+    return np.maximum(most, _MOST_IN_A_LANE) if network.from_streets else most

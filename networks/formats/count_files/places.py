@@ -19,7 +19,7 @@ from networks.formats.points import POINT_COLUMNS
 from networks.geometry import link_lines
 from networks.network import Network
 from networks.notes import Note
-from networks.snapping import RoadIndex
+from networks.snapping import RoadIndex, street_key
 
 PLACE_COLUMNS = {
     "link_id": ["link", "edge_id", "edge"],
@@ -70,6 +70,7 @@ class RowPlacer:
         nowhere = {row: RowPlace(fault="with no link id or position") for row in self.rows}
         places = nowhere | drawn | self._directed(named)
         self._note_directions(places, named)
+        self._note_other_streets(drawn)
         return places
 
     def _named(self) -> tuple[Places, str]:
@@ -205,6 +206,23 @@ class RowPlacer:
                 f"traffic is put on a one-way road ({self.table.rows_in_words(alone)})."
             )
             self._note("assumed", text, [used[row] for row in alone])
+
+    def _note_other_streets(self, drawn: Places) -> None:
+        """A count on a street that the network lacks lands on the next one, if that is near."""
+        streets, names = self.table.texts("street"), self.network.names
+        rows = []
+        for row, place in sorted(drawn.items()):
+            own = street_key(streets[row])
+            keys = {street_key(names[link]) for link in _links(place)} - {""}
+            if own and keys and not place.fault and not any(own in k or k in own for k in keys):
+                rows.append(row)
+        if rows:
+            text = (
+                f"{self.table.name} names another street than the network does for "
+                f"{counted(len(rows), 'count')} ({self.table.rows_in_words(rows)}). Each is put on "
+                "the road at its position, so check that it is the same one."
+            )
+            self._note("warning", text, [drawn[row] for row in rows])
 
     def _note_ids_unused(self, titles: str, witness: str, apart: Sequence[int]) -> None:
         text = (

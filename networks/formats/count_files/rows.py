@@ -16,6 +16,8 @@ from networks.messages import Remedy
 from networks.network import Network
 from networks.notes import Note
 
+_FEWEST_MIRRORED, _MOST_BY_CHANCE = 5, 0.9  # roads, and their share with equal counts both ways
+
 
 @dataclass(frozen=True)
 class RowPlace:
@@ -88,6 +90,7 @@ def counts_of_rows(
             "a count of all traffic there, so rows for lanes or kinds of vehicle are not added up."
         )
         notes.append(Note("assumed", text))
+    notes += _mirror_notes(table, counts, network)
     read = _read_note(table, volumes, [places[row] for row in used])
     return FileCounts(tuple(counts), on_counts([read, on_period, *on_years, *notes], table.name))
 
@@ -108,6 +111,23 @@ def _read_note(table: Table, volumes: Volumes, places: Sequence[RowPlace]) -> No
     if two_way:
         text += f" Both directions are counted together in {two_way:,} of them."
     return Note("read", text, remedies=(Remedy("count_column"),))
+
+
+def _mirror_notes(table: Table, counts: Sequence[Count], network: Network) -> list[Note]:
+    """A road's two-way total is often copied onto both its links, which doubles it."""
+    on_link = {count.links[0]: count.vehicles for count in counts if len(count.links) == 1}
+    same = [
+        vehicles == on_link[back]
+        for link, vehicles in on_link.items()
+        if (back := int(network.opposite[link])) > link and back in on_link
+    ]
+    if len(same) < _FEWEST_MIRRORED or np.mean(same) < _MOST_BY_CHANCE:
+        return []
+    text = (
+        f"In {table.name}, {sum(same):,} roads have the same count in each direction, and each is "
+        "taken as that direction's own. If they are two-way totals, halve them."
+    )
+    return [Note("warning", text)]
 
 
 def _uncounted_notes(table: Table, volumes: Volumes) -> list[Note]:
