@@ -40,6 +40,11 @@ from networks.traffic.route_search import PairRoutes, by_pair, in_order
 STAGE = "Finding user equilibrium"
 COMPILING = "Compiling the equilibrium (first run only)"
 GAP = 1e-5
+# Where roads are far below capacity, costs hardly tell flows apart, and flows still move after GAP.
+# So a network goes on to TIGHT_GAP for as long as that takes no time to speak of.
+TIGHT_GAP = 1e-9
+CHEAP_WORK = 1e8
+CHEAP_ITERATIONS = 30
 MOST_ITERATIONS = 200
 FEWEST_ALLOWED = 10
 MOST_WORK = 6e10  # links read; ends a slow convergence, so the flows never depend on timing
@@ -100,14 +105,17 @@ class _Loading:
             if left <= SWEEP_UNTIL * excess:
                 break
 
-    def is_spent(self, iteration: int) -> bool:
-        spent = self.work >= MOST_WORK and iteration >= FEWEST_ALLOWED
-        return spent or iteration >= MOST_ITERATIONS
+    def is_finished(self, iteration: int, gap: float, wanted: float) -> bool:
+        if gap <= wanted:
+            return gap <= TIGHT_GAP or self.work >= CHEAP_WORK or iteration >= CHEAP_ITERATIONS
+        return self._share_spent(iteration) >= 1
 
     def share_done(self, iteration: int, gap: float, wanted: float) -> float:
-        closed = float(np.log(gap) / np.log(wanted))
-        spent = min(self.work / MOST_WORK, iteration / FEWEST_ALLOWED)
-        return min(max(closed, spent, iteration / MOST_ITERATIONS), 1.0)
+        return min(max(float(np.log(gap) / np.log(wanted)), self._share_spent(iteration)), 1.0)
+
+    def _share_spent(self, iteration: int) -> float:
+        of_work = min(self.work / MOST_WORK, iteration / FEWEST_ALLOWED)
+        return max(of_work, iteration / MOST_ITERATIONS)
 
 
 def find_equilibrium(
@@ -158,7 +166,7 @@ def find_equilibrium(
             _check_route_count(slices)
             if iteration:  # the first search only loads each pair on its free-flow route
                 gap = excess / paid if paid > 0 else 0.0
-                if gap <= wanted_gap or loading.is_spent(iteration):
+                if loading.is_finished(iteration, gap, wanted_gap):
                     break
                 done = max(done, loading.share_done(iteration, gap, wanted_gap))
                 loading.balance(slices, excess, progress, done)
@@ -199,7 +207,7 @@ def equilibrium_on(
             paid = float((loading.load(slices) * loading.cost).sum())
             excess = sum(loading.sweep(part, move=False) for part in slices)
             gap = excess / paid if paid > 0 else 0.0
-            if gap <= GAP or loading.is_spent(iteration):
+            if loading.is_finished(iteration, gap, GAP):
                 break
             done = max(done, loading.share_done(iteration, gap, GAP))
             loading.balance(slices, excess, progress, done)
