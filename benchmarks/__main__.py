@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-PARTS = ("routes", "coverage", "city", "estimation", "identification", "freeway", "readers", "page")
+PARTS = (
+    "routes",
+    "equilibrium",
+    "coverage",
+    "city",
+    "estimation",
+    "identification",
+    "freeway",
+    "readers",
+    "page",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

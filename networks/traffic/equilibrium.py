@@ -89,18 +89,21 @@ class _Loading:
         set_flows.choose(small=self._small)(self._curves, self._state, flow + self._background)
         return flow
 
-    def sweep(self, part: _Slice, *, move: bool) -> float:
+    def sweep(self, part: _Slice, *, move: bool, slight: float = 0.0) -> float:
+        routes = part.firsts, part.starts, part.links, part.volume
         excess, read = shift_trips.choose(small=self._small)(
-            self._curves, self._state, part.firsts, part.starts, part.links, part.volume, move
+            self._curves, self._state, *routes, move, slight
         )
         self.work += read
         return excess
 
-    def balance(self, slices: list[_Slice], excess: float, progress: Progress, done: float) -> None:
+    def balance(
+        self, slices: list[_Slice], excess: float, gap: float, progress: Progress, done: float
+    ) -> None:
         for _ in range(MOST_SWEEPS):
             left = 0.0
             for part in slices:
-                left += self.sweep(part, move=True)
+                left += self.sweep(part, move=True, slight=SWEEP_UNTIL * gap)
                 progress(STAGE, done)
             if left <= SWEEP_UNTIL * excess:
                 break
@@ -169,7 +172,7 @@ def find_equilibrium(
                 if loading.is_finished(iteration, gap, wanted_gap):
                     break
                 done = max(done, loading.share_done(iteration, gap, wanted_gap))
-                loading.balance(slices, excess, progress, done)
+                loading.balance(slices, excess, gap, progress, done)
             loading.load(slices)
             cost, iteration = loading.cost, iteration + 1
     paths, volume = _used_routes(slices, len(demand))
@@ -210,7 +213,7 @@ def equilibrium_on(
             if loading.is_finished(iteration, gap, GAP):
                 break
             done = max(done, loading.share_done(iteration, gap, GAP))
-            loading.balance(slices, excess, progress, done)
+            loading.balance(slices, excess, gap, progress, done)
     return Flows(volume, gap, iteration)
 
 

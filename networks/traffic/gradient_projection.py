@@ -41,8 +41,12 @@ def shift_trips(
     links: Int32Array,
     volume: FloatArray,
     move: bool,
+    slight: float,
 ) -> tuple[float, int]:
     """One sweep over the pairs, which changes `volume` and `state` if it may `move` trips.
+
+    An empty route stays empty if it saves only a `slight` share of the pair's cost. It would get
+    a millionth of a trip, and the models would have one more route to observe.
 
     Gives what trips paid over their pair's cheapest route as the sweep came to them, and how many
     links it read.
@@ -65,7 +69,8 @@ def shift_trips(
                 cheapest, least = route, cost
         read += starts[last] - starts[first]
         excess += max(paid - trips * least, 0.0)
-        if not move or paid - trips * least <= SAME_COST * paid:
+        enough = max(slight, SAME_COST) if volume[cheapest] == 0 else SAME_COST
+        if not move or paid - trips * least <= enough * paid:
             continue
 
         for route in range(first, last):
