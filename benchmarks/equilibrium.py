@@ -121,15 +121,13 @@ def main() -> None:
                     name,
                     f"{median(run.value.seconds for run in runs):.2f}",
                     f"{median(run.value.cpu_seconds for run in runs):.2f}",
-                    f"{median(run.seconds for run in runs):.1f}",
-                    f"{max(run.peak_mb for run in runs):,.0f}",
                     first.iterations,
                     f"{relative_gap(network, demand, first.flow):.1e}",
                     f"{np.abs(first.flow - published).sum() / published.sum():.3%}",
                 )
             )
     header = (
-        *("gap asked", "program", "seconds", "CPU seconds", "seconds with start-up", "MB"),
+        *("gap asked", "program", "seconds", "CPU seconds"),
         *("iterations", "gap reached", "off the published flows"),
     )
     print_table(f"Chicago-Sketch on {CORES} cores, median of {RUNS} runs", header, rows)

@@ -3,7 +3,9 @@
 from networks.dataset import RouteOptions
 from networks.errors import counted
 from networks.messages import Remedy
+from networks.network import Network
 from networks.notes import Note
+from networks.routes import RouteSet
 from networks.traffic.assignment import Flows
 from networks.traffic.equilibrium import GAP
 
@@ -38,3 +40,14 @@ def equilibrium_notes(flows: Flows, options: RouteOptions, *, given: bool = Fals
         text = f"These settings have no effect on user equilibrium: {words}."
         notes.append(Note("warning", text, remedies=tuple(Remedy(name, False) for name in idle)))
     return notes
+
+
+def empty_road_notes(network: Network, routes: RouteSet) -> list[Note]:
+    """For assumed trips, which logit would have spread over the streets of each zone."""
+    empty = int(((routes.link_flow <= 0) & ~network.connector).sum())
+    text = (
+        "At user equilibrium the assumed trips run only between the zones' own nodes, by their "
+        f"cheapest routes. That leaves {counted(empty, 'link')} with no flow, where a sensor would "
+        "seem to see nothing."
+    )
+    return [Note("warning", text, remedies=(Remedy("assignment", "logit"),))] if empty else []

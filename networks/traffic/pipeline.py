@@ -19,7 +19,7 @@ from networks.routes import RouteSet
 from networks.traffic import route_cache
 from networks.traffic.assignment import Flows, assign
 from networks.traffic.equilibrium import find_equilibrium
-from networks.traffic.equilibrium_notes import equilibrium_notes
+from networks.traffic.equilibrium_notes import empty_road_notes, equilibrium_notes
 from networks.traffic.fit import cached_fit, fitted_traffic
 from networks.traffic.generalised_cost import CostFactors, cost_notes, with_costs
 from networks.traffic.given_routes import NotCached, traffic_on_given_routes
@@ -151,10 +151,17 @@ class _RouteRequest:
         return self.dataset.demand is None and self.options.assumed_traffic == "spread"
 
     def cache_path(self, key: str | None) -> Path:
-        options = self.options
-        logit = self.method, options.max_routes, options.detour, self.theta, self.spreads
-        settings = ("equilibrium",) if self.at_equilibrium else logit
-        return route_cache.path_for(self.costed, self.demand, key, *settings)
+        network, demand = self.costed, self.demand
+        if self.at_equilibrium:
+            return route_cache.path_for(network, demand, key, "equilibrium")
+        settings = key, self.method, self.options.max_routes, self.options.detour, self.theta
+        if not self.spreads:
+            return route_cache.path_for(network, demand, *settings)
+        # Spread trips also go by what kind of street each link is, and where it lies.
+        streets = network.names, network.road_classes, network.from_streets
+        arrays = [network.length_m, network.connector, *network.columns.values()]
+        arrays += [] if network.xy is None else [network.xy]
+        return route_cache.path_for(network, demand, *settings, *streets, arrays=arrays)
 
     def load(self, key: str | None) -> tuple[PairRoutes, Flows] | None:
         return route_cache.load(self.cache_path(key), len(self.demand), self.network.link_count)
@@ -215,6 +222,7 @@ class _RouteRequest:
         notes += cost_notes(self.network, self.factors)
         if self.at_equilibrium:
             notes += equilibrium_notes(flows, self.options)
+            notes += empty_road_notes(self.network, routes) if self.spreads else []
         elif self.spreads:
             notes += spread_notes(self.network, routes)
         else:

@@ -211,6 +211,13 @@ def test_options_with_no_effect_are_named():
     assert given_in_full.notes[-1].remedies == (Remedy("assignment", False),)
 
 
+def test_roads_that_assumed_trips_leave_empty_are_a_warning():
+    traffic = build_traffic(Dataset("no demand", grid(4)), EQUILIBRIUM)
+    empty = (traffic.routes.link_flow == 0).sum()
+    assert f"leaves {empty} links with no flow" in said(traffic, "warning")
+    assert traffic.notes[-1].remedies == (Remedy("assignment", "logit"),)
+
+
 def test_at_the_limit_on_work_the_true_gap_is_a_warning(monkeypatch):
     monkeypatch.setattr(equilibrium, "MOST_WORK", 1)
     monkeypatch.setattr(equilibrium, "FEWEST_ALLOWED", 1)
