@@ -15,9 +15,13 @@ _AT_A_JUNCTION, _AT_A_BEND, _WITH_ITS_NAME = 30, 60, 100
 def segments_of(network: Network) -> tuple[IntArray, IntArray]:
     """One link for each piece of road, and each link's piece. Two directions are one piece."""
     low, high = np.sort([network.tail, network.head], axis=0)
-    _, first, segment = np.unique(
-        low * network.node_count + high, return_index=True, return_inverse=True
-    )
+    # Several roads may join two nodes. The shortest each way are one piece, and so on.
+    way = network.tail * network.node_count + network.head
+    order = np.lexsort((network.time_min, network.length_m, way))
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order)) - np.searchsorted(way[order], way[order])
+    key = (place * network.node_count + low) * network.node_count + high
+    _, first, segment = np.unique(key, return_index=True, return_inverse=True)
     return first, segment
 
 
@@ -30,7 +34,7 @@ def streets_of(network: Network, plan: RoadPlan | None) -> IntArray:
     one, other = (roads[side] for side in _meetings(node[roads]))
     names = np.array([network.names[link].strip().casefold() for link in first.tolist()] * 2)
     same_name = (names[one] == names[other]) & (names[one] != "")
-    bend = np.bincount(node[roads], minlength=network.node_count)[node[one]] == 2
+    bend = np.bincount(node)[node[one]] == 2
     if plan is None:
         turn = np.full(len(one), _AT_A_BEND)
     else:
