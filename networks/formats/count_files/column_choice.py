@@ -13,19 +13,10 @@ from networks.notes import Note
 # Beside link ids these have always been read, in this order.
 USUAL_NAMES = ("count", "counts", "obs_volume", "observed", "volume", "vehicles", "aadt", "flow")
 _CHOICE = Remedy("count_column")
-# What sensorplan writes: the columns that tell each of its files, and the modelled ones in it.
-_OWN_FILES = (
-    ({"linkid", "type", "status"}, {"flow"}),
-    ({"flowassumed"}, {"flow"}),
-    ({"linkid", "fromnodeid", "tonodeid", "street"}, {"flow"}),
-    ({"linkid", "fromnodeid", "tonodeid", "source"}, {"flow"}),
-    ({"linkid", "low", "high"}, {"volume", "counted"}),
-)
 
 
 def chosen_column(table: Table, asked: str | None) -> tuple[VolumeColumn, list[Note]]:
-    keys = {name_key(title) for title in table.header}
-    modelled = {key for telltale, own in _OWN_FILES if telltale <= keys for key in own}
+    modelled = _modelled(table)
     if asked:
         return _asked(table, asked, modelled), []
     usual = _usual(table)
@@ -34,7 +25,7 @@ def chosen_column(table: Table, asked: str | None) -> tuple[VolumeColumn, list[N
     if len(columns) > 1:  # `flow` may be ours, with the columns that would tell deleted
         columns = [each for each in columns if name_key(each.title) != "flow"] or columns
     if not columns:
-        raise _no_column(table, modelled & keys)
+        raise _no_column(table, modelled)
     best, others = columns[0], [each.title for each in columns[1:]]
     if not others:
         return best, []
@@ -46,6 +37,20 @@ def chosen_column(table: Table, asked: str | None) -> tuple[VolumeColumn, list[N
         f"{listed([best.title, *others], 12)}. Name one.",
         _CHOICE,
     )
+
+
+def _modelled(table: Table) -> set[str]:
+    """The columns that hold sensorplan's estimates, if the table is one that it wrote."""
+
+    def says(column: str, *words: str) -> bool:
+        return not set(words).isdisjoint(text.lower() for text in table.texts(column))
+
+    if all(map(table.has, ("link_id", "low", "high"))):
+        return {"volume", "counted"}
+    layout = table.has("type") and says("status", "new", "fixed", "existing")
+    layout |= table.has("flow_assumed") or table.has("cost_assumed")
+    layout |= table.has("cost") and table.has("bearing")
+    return {"flow"} if layout or says("source", "inferred", "unknown") else set()
 
 
 def _usual(table: Table) -> list[VolumeColumn]:

@@ -67,7 +67,9 @@ class RowPlacer:
             )
         named = self._checked(named, drawn, titles, "position")
         drawn = {row: place for row, place in drawn.items() if row not in named}
-        nowhere = {row: RowPlace(fault="with no link id or position") for row in self.rows}
+        nowhere = {
+            row: RowPlace(fault="with no link id or position that can be read") for row in self.rows
+        }
         places = nowhere | drawn | self._directed(named)
         self._note_directions(places, named)
         self._note_other_streets(drawn)
