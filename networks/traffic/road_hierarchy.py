@@ -23,7 +23,7 @@ from networks.traffic.road_plan import USUAL_LINK_M, RoadPlan
 # Of a town's street length, about a tenth is principal arterial, a quarter is arterial of any
 # kind, and a further tenth is collector.
 _LENGTH_SHARES = {PRIMARY: 0.10, SECONDARY: 0.25, TERTIARY: 0.35}
-# Where junctions lie farther apart than this on average, the layer has left out the side streets.
+# In a town. If junctions lie farther apart on average, the layer has left out the side streets.
 _LONGEST_BLOCK_M = 250.0
 # By rung. A map's times leave out junctions, where the lesser road gives way.
 _JUNCTION_DELAY = np.array([1.0, 1.05, 1.15, 1.25, 1.35, 1.6, 2.0])
@@ -45,6 +45,7 @@ class RoadHierarchy:
     minutes: FloatArray  # as drivers weigh them
     capacity: FloatArray  # in an hour
     peak_volume: FloatArray  # what is usual on such a road in an hour; 0 on a connector
+    vehicle_minutes: float  # on all roads, in a usual peak hour
     from_layout: bool  # the file tells no road from another, so the ranks are a guess
 
     @classmethod
@@ -79,17 +80,17 @@ class RoadHierarchy:
         load = _PEAK_LOAD[rank if classed or network.from_streets else np.minimum(rank, SECONDARY)]
         volume = np.minimum(capacity, _MOST_CAPACITY) * load * roads
         capacity[~roads] = np.inf
-        return cls(plan, street, rank, ramp, metres, minutes, capacity, volume, from_layout)
+        # Where side streets are mapped, a long way between junctions is open country.
+        built_up = np.ones(network.link_count)
+        if network.from_streets and (rank[roads] >= RESIDENTIAL).any():
+            built_up = np.where(rank == MOTORWAY, 1, _LONGEST_BLOCK_M / np.maximum(metres, 1))
+        usable = np.isfinite(minutes)
+        driven = float((volume * np.minimum(built_up, 1))[usable] @ minutes[usable])
+        return cls(plan, street, rank, ramp, metres, minutes, capacity, volume, driven, from_layout)
 
     @property
     def main(self) -> BoolArray:
         return self.rank <= TERTIARY
-
-    @property
-    def vehicle_minutes(self) -> float:
-        """Of a peak hour in which every road carries what is usual."""
-        usable = np.isfinite(self.minutes)
-        return float(self.peak_volume[usable] @ self.minutes[usable])
 
     @property
     def frontage(self) -> BoolArray:

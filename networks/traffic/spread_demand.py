@@ -25,7 +25,9 @@ from networks.traffic.road_hierarchy import RoadHierarchy
 from networks.traffic.zone_areas import ZoneArea
 
 TRIP_MINUTES = 10.0  # the usual gravity model for urban car trips has a decay of 0.1 a minute
-_LONGEST_MINUTES = 30 * TRIP_MINUTES  # so that no pair's trips round to nothing
+# Of the mean time between zones. Trips are longer in a region, and a file's times may be seconds.
+_LEAST_REACH = 0.25
+_LEAST_NEARNESS = 1e-12  # so that no pair's trips round to nothing
 _THROUGH_SHARE = np.array([0.7, 0.5, 0.3, 0.2, 0.1, 0.05, 0.05])  # by rung
 _LEAST_GATEWAY_SHARE = 0.5  # of what is usual for its road
 _LEAST_THROUGH_TRIPS = 1.0  # fewer are not worth an O/D pair
@@ -41,7 +43,7 @@ def minutes_between(network: Network, roads: RoadHierarchy, progress: Progress) 
             "No zone can be reached from another, so there are no trips to plan for. "
             "Check that the roads join up, and their one-way directions."
         )
-    return np.where(np.isfinite(minutes), np.minimum(minutes, _LONGEST_MINUTES), np.inf)
+    return minutes
 
 
 def spread_demand(
@@ -80,7 +82,8 @@ def _trips(areas: list[ZoneArea], roads: RoadHierarchy, minutes: FloatArray) -> 
     apart = ~np.eye(len(areas), dtype=bool)
     reached = apart & np.isfinite(minutes)
     minutes = np.minimum(minutes, minutes[reached].max())
-    nearness = np.exp(-minutes / TRIP_MINUTES)
+    nearness = np.exp(-minutes / max(TRIP_MINUTES, _LEAST_REACH * minutes[reached].mean()))
+    nearness = np.maximum(nearness, _LEAST_NEARNESS)
     gateway = np.array([area.exit is not None for area in areas])
     weight = np.where(gateway, 0.0, [area.weight for area in areas])
     trips = _balanced(nearness * np.outer(weight, weight), weight, weight > 0) * apart

@@ -42,7 +42,7 @@ def spread_trips(
     areas = within_usual_load(areas, roads, minutes)
     areas = edited_areas(areas, options.gateway, network, roads, notes)
     network = replace(network, zones=SpreadZones.over(areas, assumed=generated))
-    if options.gateway:
+    if options.gateway or len(areas) != len(minutes):
         minutes = minutes_between(network, roads, progress)
     demand = spread_demand(areas, roads, minutes, own_zones=not generated)
     network = _without_idle_gateways(network, demand, options)
