@@ -6,6 +6,7 @@ import sys
 PARTS = (
     "routes",
     "equilibrium",
+    "traffic",
     "coverage",
     "city",
     "estimation",
