@@ -23,5 +23,10 @@ class Count:
     @property
     def row_id(self) -> str:
         """What the parts of one line share. They are one measurement, and not several."""
-        file, _, row = self.id.rpartition(":")
-        return f"{file}:{row.partition('p')[0]}" if file else self.id
+        return row_of(self.id)
+
+
+def row_of(count_id: str) -> str:
+    """roads.shp:12 for roads.shp:12p2."""
+    file, _, row = count_id.rpartition(":")
+    return f"{file}:{row.partition('p')[0]}" if file else count_id

@@ -30,6 +30,7 @@ COMMANDS = {
     "export": ("Decide", "Write a saved study's run as a layout or a report."),
     "info": ("Data", "Say what a source holds, and what was assumed."),
     "routes": ("Data", "Write the routes and their flows."),
+    "traffic": ("Data", "Compare the traffic with the counts that it is fitted to."),
     "estimate": ("Data", "Estimate O/D demand, or every link's flow, from counts."),
     "equations": ("Data", "Write the equations that a layout's readings give."),
     "recover": ("Data", "Recover route flows from scan counts and link counts."),

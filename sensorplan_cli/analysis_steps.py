@@ -6,7 +6,7 @@ from pathlib import Path
 import typer
 
 from networks.errors import InputError
-from sensorplan.exports.spreadsheets import check_sheet_name, write_analysis
+from sensorplan.exports.spreadsheets import OMX, check_sheet_name, write_analysis
 from sensorplan.files.plan_options import Given
 from sensorplan.files.saved_runs import locked, with_analysis
 from sensorplan.files.sources import OpenedSource, layout_given
@@ -15,6 +15,7 @@ from sensorplan.runs.case import Case
 from sensorplan.runs.evaluation import check_answers, evaluate_layout, scoring_plan
 from sensorplan.runs.tracker import Tracker
 from sensorplan.study.analyses import AnalysisRecord
+from sensorplan.study.plan import Origin
 from sensorplan.study.results import Result
 from sensorplan_cli import answers, options, output_files, terminal
 from sensorplan_cli.sources import load
@@ -34,18 +35,23 @@ def analyse(
     as_json: bool,
     files: Sequence[Path] = (),
     opening: Callable[[str | None, Given, Tracker], OpenedSource] = _load,
+    *,
+    from_counts: bool = False,
 ) -> None:
-    """`files` are the further inputs, which the output must not replace."""
+    """`files` are the further inputs, which the output must not replace.
+
+    An estimate `from_counts` may be written as OMX, and kept though it brings counts of its own.
+    """
     keeps = output is not None and output_files.is_study(output)
     if output is not None:
-        if not keeps:
+        if not keeps and not (from_counts and output.suffix.lower() == OMX):
             check_sheet_name(output)
         output_files.check_destination(output, [source, *files, *given.values()])
 
     def run(tracker: Tracker) -> tuple[OpenedSource, AnalysisRecord]:
         loaded = opening(source, given, tracker)
         if output is not None and keeps:
-            _check_keeping(loaded, source, output)
+            _check_keeping(loaded, source, output, from_counts)
         return loaded, work(loaded, tracker)
 
     loaded, analysis = terminal.with_progress(run)
@@ -61,14 +67,20 @@ def analyse(
         typer.echo(f"Wrote {output}", err=True)
 
 
-def _check_keeping(loaded: OpenedSource, source: str | None, output: Path) -> None:
+def _check_keeping(
+    loaded: OpenedSource, source: str | None, output: Path, on_new_counts: bool
+) -> None:
     saved, run = loaded.saved, loaded.run
     if not (saved and run and source and output.exists() and output.samefile(source)):
         raise InputError(
             f"{output} is not the source. A study keeps only what is worked out about its own "
             "runs: name it as the source too, or write a .csv or .xlsx file."
         )
-    if loaded.dataset is not saved.datasets[run.data] or not run.plan.asks_the_same_as(loaded.plan):
+    same_data = loaded.dataset is saved.datasets[run.data] or (
+        on_new_counts
+        and loaded.origin == Origin(source=source, counts=loaded.origin.counts, assembled=True)
+    )
+    if not same_data or not run.plan.asks_the_same_as(loaded.plan):
         raise InputError(
             f"These are not the settings of {run.name}, so its report cannot show this. "
             f"Give --run '{run.name}' and no other setting, or write a .csv or .xlsx file."

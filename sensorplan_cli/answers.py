@@ -39,6 +39,7 @@ def result_json(result: Result) -> dict[str, Any]:
         ],
         "warnings": [*result.warnings, *data_assumed],
         "assumptions": result.assumptions,
+        "traffic": result.traffic and dict(result.traffic),
         "listings": [
             {"title": each.title, "total": each.total, "items": [dict(item) for item in each.items]}
             for each in result.listings
@@ -116,6 +117,9 @@ def print_analysis(analysis: AnalysisRecord, as_json: bool, with_table: bool) ->
         terminal.print_json({"summary": analysis.summary, **analysis.details, "rows": rows})
         return
     terminal.say(*analysis.summary)
+    if groups := analysis.details.get("groups") if analysis.kind == "traffic" else None:
+        terminal.say("")
+        terminal.print_sheet(Sheet.of_records("", groups))
     if with_table and analysis.sheet.rows:
         terminal.say("")
         terminal.print_sheet(analysis.sheet)

@@ -114,7 +114,7 @@ def _of_field(panel: str, name: str, field: FieldInfo) -> Option:
     return _option(panel, name, quantity_of(field) or kind, metavar, text)
 
 
-INPUT = [
+INPUT_BUT_COUNTS = [  # `recover` has a --counts of its own
     *_group(
         "Input",
         ("place", str, "NAME", "Download this place from OpenStreetMap."),
@@ -130,23 +130,16 @@ INPUT = [
     *(_of_field(READING_PANEL, *each) for each in ReadOptions.model_fields.items()),
 ]
 
-COUNTS = [
-    Option(
-        "count_files",
-        Option.KEYWORD_ONLY,
-        default=None,
-        annotation=Annotated[
-            list[Path] | None,
-            typer.Option(
-                "--counts",
-                metavar="FILE",
-                help="Measured volumes, to which the traffic is fitted. Repeatable.",
-                rich_help_panel="Input",
-            ),
-        ],
-    )
+INPUT = [
+    *INPUT_BUT_COUNTS,
+    _option(
+        "Input",
+        "counts",
+        list[Path],
+        "FILE",
+        "Measured volumes, to which the traffic is fitted. Repeatable.",
+    ),
 ]
-INPUT_BUT_COUNTS, INPUT = INPUT, [*INPUT, *COUNTS]
 
 RULES = [
     *_group(

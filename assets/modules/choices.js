@@ -7,7 +7,8 @@ export const choices = {
   tab: "summary",
   tool: "inspect",
   boxing: false,
-  selection: null, // {site} or {route}
+  selection: null, // {site}, {route} or {gateway}
+  movingGateway: null,
 };
 
 export function choose(changes) {

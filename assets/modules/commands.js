@@ -3,9 +3,10 @@ import { choices, choose, chooseLocally } from "./choices.js";
 import { byId, on, pause, setProps } from "./dom.js";
 import { chooseFiles, download, listenForFiles, readAgain, retryReading, startJob } from "./files.js";
 import { highlight, viewBox } from "./map.js";
-import { markSites } from "./marking.js";
+import { markSites, selectSite } from "./marking.js";
 import { hush } from "./messages.js";
 import { draw, redrawForms, showTab } from "./panels.js";
+import { scene } from "./scene.js";
 import { inTurn, openSession, refusalCount, request, send, sendNow, session } from "./session.js";
 import { selectedRows } from "./table.js";
 
@@ -22,6 +23,14 @@ const COMMANDS = {
     if (!route) highlight({});
   },
   show: (command) => highlight(command, true),
+  show_tab: ({ name }) => showTab(name),
+  show_site: ({ site }) => showLink(site),
+  show_gateway({ node }) {
+    const at = 2 * scene.network.nodeIndex.get(node);
+    highlight({ points: scene.network.nodePoints.slice(at, at + 2) }, true);
+    choose({ selection: { gateway: node } });
+  },
+  place_gateway: ({ node = null }) => choose({ tool: "gateway", movingGateway: node, boxing: false }),
   async show_notes() {
     showTab("summary");
     for (let tries = 0; tries < 20 && !byId("notes")?.offsetParent; tries += 1) await pause(100);
@@ -57,6 +66,9 @@ const COMMANDS = {
   retry_reading: () => afterFields(retryReading),
   add_type: () => afterFields(() => inTurn(addType)),
 };
+
+// A question about junctions has no card for a link, so there it is only picked out.
+const showLink = (link) => (scene.marks.kind === "link" ? selectSite(link, true) : highlight({ links: [scene.network.ids[link]] }, true));
 
 // The form is drawn empty once the type is added, and as it was typed if it is refused.
 async function addType() {
@@ -100,7 +112,8 @@ export function listenForCommands() {
   on("dash:pointClicked", ({ triggered }) => {
     const data = triggered[0]?.value?.points?.find((point) => point.customdata !== undefined)?.customdata;
     const position = typeof data === "object" ? data?.[0] : data;
-    if (Number.isInteger(position)) send({ do: "pick", value: position });
+    if (data?.site !== undefined) showLink(data.site);
+    else if (Number.isInteger(position)) send({ do: "pick", value: position });
   });
   listenForFiles();
 }

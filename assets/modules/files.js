@@ -60,7 +60,7 @@ function taskOf({ task, using = [] }) {
 }
 
 async function begin(task) {
-  lastRead = task.upload && ["open", "add"].includes(task.kind) ? task : null;
+  lastRead = task.upload && (["open", "add"].includes(task.kind) || task.what === "estimate") ? task : null;
   await sendNow({ do: "start", task });
   for (const dialog of ["open", "reading"]) setProps(`${dialog}-panel`, { opened: false });
 }

@@ -1,6 +1,7 @@
 // The legend, which lists only what is on the map, and the choice of background.
 import { byId, element, whole } from "./dom.js";
 import { scene } from "./scene.js";
+import { countsOnShow } from "./painting.js";
 import * as symbols from "./symbols.js";
 
 const { COLOURS } = symbols;
@@ -56,7 +57,9 @@ const line = (colour, width, dash) => (context) => {
 function* lines() {
   const { network, traffic, layout, highlight, marks: rules } = scene;
   if (network.sketched && rules.kind !== "cell") yield ["A sketch: no coordinates", () => {}];
-  if (traffic.most > 0) yield [`${traffic.flowsAssumed ? "Assumed flow" : "Flow"}, up to ${whole(traffic.most)}`, line(COLOURS.road, 5)];
+  const flow = traffic.fittedFor ? "Fitted flow" : traffic.flowsAssumed ? "Assumed flow" : "Flow";
+  if (traffic.most > 0) yield [`${flow}, up to ${whole(traffic.most)} ${traffic.fittedFor ?? ""}`, line(COLOURS.road, 5)];
+  for (const { label, colour, wider, dash } of countsOnShow()) yield [label, line(colour, 2.5 + wider, dash)];
   if (traffic.connectors.size) yield ["Zone connector", line(COLOURS.road, 1, [3, 3])];
   if (rules.kind === "link" && traffic.zones.length) yield [traffic.zonesAssumed ? "Assumed zone" : "Zone", (context) => symbols.zone(context, 12, 9, "1")];
   if (network.road) yield ["Freeway, in cells", line(COLOURS.road, 6)];

@@ -45,7 +45,7 @@ export function startMap(map) {
   }).observe(map.getContainer());
   startLegend(map, fitAll);
   on("state", catchUp);
-  on("chosen", (changes) => ("local" in changes ? catchUp() : "selection" in changes && repaint()));
+  on("chosen", (changes) => ("local" in changes ? catchUp() : ("selection" in changes || "tab" in changes) && repaint()));
   on("settled", () => {
     if (editsPending) keys.marks = null;
     editsPending = false;
@@ -217,5 +217,5 @@ export function shownOnMap() {
   const { network, marks, layout, highlight: lit } = scene;
   const ids = marks.kind === "link" ? network.ids : marks.kind === "node" ? network.nodeIds : marks.cells;
   const rules = Object.fromEntries([...marks.bySite].map(([site, { mark }]) => [ids[site], mark]));
-  return { links: network.ids.length, rules, ...layout, highlighted: lit.links, points: lit.points.length / 2 };
+  return { links: network.ids.length, rules, ...layout, highlighted: lit.links, points: lit.points.length / 2, gateways: view.gateways.map((each) => ({ node: each.node, ...onPage(each) })) };
 }

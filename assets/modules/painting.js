@@ -1,5 +1,6 @@
 // Paints two canvases: the roads, which change only with the view, and all that stands on them.
 import { choices } from "./choices.js";
+import { countLayers } from "./counts.js";
 import { linksNamed, scene, siteOf } from "./scene.js";
 import * as symbols from "./symbols.js";
 
@@ -76,11 +77,15 @@ function ticks(context, view, positions, reach, colour, width) {
   stroke(context, colour, width);
 }
 
+// Counts are on the map while the Traffic tab is open.
+export const countsOnShow = () => (choices.tab === "traffic" ? countLayers(scene.traffic.counts) : []);
+
 export function paintPlan(context, view) {
   const { layout, marks, highlight } = scene;
   const wider = (more) => (link) => Math.max(view.width(link), 1.5) + more;
   const onLinks = layout.sensors.filter((each) => each.kind === "link" && each.change !== "dropped");
   const barred = marks.kind === "link" ? [...marks.bySite].filter(([, rule]) => rule.mark === "forbidden") : [];
+  for (const look of countsOnShow()) strokeLinks(context, view, look.links, look.colour, wider(look.wider), look.dash);
   strokeLinks(context, view, linksNamed(marks.stretches.flat()), "#f3d9a4", wider(9));
   strokeLinks(context, view, linksNamed(layout.timed), "#3fb796", wider(1));
   if (!layout.timed?.length) strokeLinks(context, view, linksNamed(onLinks.map((each) => each.site)), "#6aaed6", wider(0));
@@ -118,6 +123,7 @@ export function paintTarget(context, view, { site, x, y, radius }) {
 }
 
 function paintZones(context, view) {
+  view.gateways = [];
   const inView = ([x, y]) => x > 0 && y > 0 && x < view.size.x && y < view.size.y;
   if (scene.marks.kind === "node" && scene.network.usualSpan * view.scale > 15) {
     const nodes = [...scene.network.nodeIds.keys()].map((node) => view.site(node)).filter(inView);
@@ -126,7 +132,10 @@ function paintZones(context, view) {
   if (scene.marks.kind !== "link") return;
   const zones = scene.traffic.zones.map(({ id, at }) => [...view.point(at), id]).filter(inView);
   const [unnamed, crowded] = [MOST_ZONE_LABELS, 3 * MOST_ZONE_LABELS].map((most) => zones.length > most);
-  for (const [x, y, id] of zones) symbols.zone(context, x, y, unnamed ? "" : id.slice(0, 8), crowded ? 1 : 2.5);
+  const gateways = scene.traffic.gateways ?? {};
+  const named = (id) => !unnamed || (id in gateways && choices.tab === "traffic");
+  for (const [x, y, id] of zones) symbols.zone(context, x, y, named(id) ? id.slice(0, 8) : "", crowded ? 1 : 2.5);
+  view.gateways = zones.filter(([, , id]) => id in gateways && named(id)).map(([x, y, id]) => ({ x, y, node: gateways[id] }));
 }
 
 function paintSites(context, view) {

@@ -5,8 +5,10 @@ import { highlight, projection, showTarget } from "./map.js";
 import { markSites, selectSite } from "./marking.js";
 import { scene, siteName } from "./scene.js";
 import { send } from "./session.js";
+import { symbolAt } from "./targets.js";
 
 const PROMPTS = {
+  gateway: ["Click the junction at which the gateway is to be"],
   stretch: ["Click the stretch's first link", "Now click its last link"],
   corridor: ["Click the corridor's upstream end", "Now click its downstream end"],
 };
@@ -47,13 +49,25 @@ function hasToolsMark(site) {
 
 const targetAt = ({ x, y }) => projection()?.target(x, y, hasToolsMark) ?? null;
 
+// A sensor or a mark under the pointer comes first.
+function gatewayAt({ x, y }) {
+  const view = projection();
+  if (choices.tool !== "inspect" || !view || symbolAt(view.symbols, x, y)) return null;
+  return view.gateways?.find((each) => Math.abs(each.x - x) < 11 && Math.abs(each.y - y) < 7)?.node ?? null;
+}
+
 function click({ containerPoint, latlng }) {
   if (!projection() || Date.now() - boxedAt < 100) return;
   const { tool } = choices;
   const site = targetAt(containerPoint)?.site ?? null;
-  if (tool === "inspect") {
+  const gateway = gatewayAt(containerPoint);
+  if (gateway) choose({ selection: { gateway } });
+  else if (tool === "inspect") {
     highlight({});
     selectSite(site);
+  } else if (tool === "gateway") {
+    send({ do: "place_gateway", point: [latlng.lng, latlng.lat], node: choices.movingGateway });
+    choose({ tool: "inspect", selection: null });
   } else if (tool === "corridor") {
     twoClicks([latlng.lng, latlng.lat], (points) => ({ do: "place_corridor", points }));
     highlight({ points: firstClick ?? [] });
@@ -74,11 +88,11 @@ function twoClicks(place, actionOf) {
 }
 
 function hover({ containerPoint: { x, y }, originalEvent }) {
-  const target = originalEvent.buttons ? null : targetAt({ x, y });
+  const target = originalEvent.buttons || gatewayAt({ x, y }) || choices.tool === "gateway" ? null : targetAt({ x, y });
   const site = target?.site ?? null;
   showTarget(target);
   const tooltip = byId("tooltip");
-  byId("map-area").classList.toggle("over", site !== null);
+  byId("map-area").classList.toggle("over", site !== null || gatewayAt({ x, y }) !== null);
   if (site === null) return tooltip.replaceChildren();
   const flow = scene.marks.kind === "link" ? scene.traffic.flows?.[site] : undefined;
   const verb = hasToolsMark(site) ? "Free" : VERBS[choices.tool];

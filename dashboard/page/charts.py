@@ -21,14 +21,15 @@ def card(title: str, body: Component, *, look: str = "", action: Component = Non
     return html.Div([head, content], className=f"card {look}")
 
 
-def chart_card(chart: Chart) -> Component:
+def chart_card(chart: Chart, *, shows_sites: bool = False) -> Component:
     # A new id each time, or Dash would keep the last click and pass over a second on that point.
-    named: Any = {"id": {"chart": secrets.token_hex(4)}} if chart.clickable else {}
+    named: Any = {"id": {"chart": secrets.token_hex(4)}} if chart.clickable or shows_sites else {}
     graph = dcc.Graph(
         figure=chart.figure, config=GRAPH_CONFIG, responsive=True, className="graph", **named
     )
     head = html.Div(html.H3(chart.title), className="card-head")
-    words = f"{chart.note} {'Click a point to see that layout.' * chart.clickable}".strip()
+    target = "it on the map" if shows_sites else "that layout"
+    words = f"{chart.note} Click a point to see {target}.".strip() if named else chart.note
     note = html.P(words, className="hint", title=words) if words else None
     return html.Div([head, graph, note], className="card chart")
 

@@ -107,8 +107,14 @@ def _observations(run: RunRecord, _: Choices) -> list[Component]:
         ]
     what = "every link's flow" if model.readings_give == "link flows" else "the O/D matrix"
     return [
-        hint(f"Real counts, as a table with link_id and count, give {what}."),
-        button("Estimate from counts…", uploads("analyse", what="estimate", run=run.id)),
+        hint(f"Real counts give {what}. They are not added to the study."),
+        *(
+            button(
+                f"Estimate from {word} counts…",
+                uploads("analyse", what="estimate", run=run.id, options={"count_period": period}),
+            )
+            for period, word in (("hour", "hourly"), ("day", "daily"))
+        ),
     ]
 
 
@@ -145,7 +151,8 @@ def _analysis(analysis: AnalysisRecord) -> Iterator[Component]:
         controls.link_button(
             f"Download {name}", does("download", kind=kind, analysis=analysis.kind)
         )
-        for kind, name in (("csv", "CSV"), ("xlsx", "Excel"))
+        for kind, name in (("csv", "CSV"), ("xlsx", "Excel"), ("omx", "OMX"))
+        if kind != "omx" or "zone_ids" in analysis.details
     ]
     table = html.Table([html.Thead(head), html.Tbody(rows)], className="sheet")
     yield card(sheet.title, [table, more], look="wide", action=controls.row(*files))

@@ -85,6 +85,9 @@ def _badges(view: View, result: Result) -> Iterator[Component]:
     elif view.out_of_date:
         title = "The settings have changed since this run."
         yield html.Span("out of date", className="badge stale", title=title)
+    basis = result.traffic
+    if result.has_layout and basis and basis.trips != "assumed" and not basis.counted_sites:
+        yield html.Span(f"on {wording.traffic_in_words(basis)}", className="hint")
     if result.picked is not None:
         if (series := result.points[result.picked].series) in model_named(result.model).solvers:
             yield html.Span(solver_title(series), className="badge")

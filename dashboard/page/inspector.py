@@ -11,11 +11,14 @@ from dash import html
 from dashboard.page import controls
 from dashboard.page.controls import Choices, Component, aria, does, hint, keeps_focus, local
 from dashboard.page.summary import facts
+from dashboard.page.traffic import switch
 from dashboard.server.mapdata import place_at, sites_of
 from dashboard.server.view import View
-from networks.errors import InputError, counted
+from networks.errors import InputError, counted, listed
 from networks.numbers import money
 from networks.routes import RouteSet
+from sensorplan.presentation.count_comparison import PERIODS, CountComparison
+from sensorplan.presentation.inventory import gateway_records
 from sensorplan.presentation.sensor_positions import station_at
 from sensorplan.study import edits
 from solvers.core.formulation import Sites, bought_types, prices
@@ -37,6 +40,8 @@ def panel(view: View, choices: Choices) -> Component:
     try:
         if "route" in selection:
             title, body = _route(view, str(selection["route"]))
+        elif "gateway" in selection:
+            title, body = _gateway(view, str(selection["gateway"]))
         else:
             title, body = _site(view, int(selection["site"]), choices)
     except InputError as error:
@@ -65,6 +70,8 @@ def _site(view: View, site: int, choices: Choices) -> tuple[str, list[Component]
         *_sensor_facts(view, sites, site),
     ]
     body = [facts(rows), html.Div(buttons, className="tools")]
+    if sites.kind == "link" and view.comparison:
+        body += _counts_on(view.comparison, site)
     if sites.kind == "link" and view.traffic.routes is not None:
         body += _routes_through(view, view.traffic.routes, site)
     return _title(view, place, site), body
@@ -91,10 +98,45 @@ def _link_facts(view: View, link: int) -> Iterator[tuple[str, str]]:
     if math.isfinite(network.length_m[link]):
         yield "Length", f"{network.length_m[link]:,.0f} m"
     if routes is not None:
-        yield (
-            "Flow (assumed)" if routes.demand.assumed else "Flow",
-            _vehicles(routes.link_flow[link]),
+        fit, title = view.traffic.fit, "Flow (assumed)" if routes.demand.assumed else "Flow"
+        title = f"Fitted flow, {PERIODS[fit.period]}" if fit and fit.used.any() else title
+        yield title, _vehicles(routes.link_flow[link])
+
+
+def _counts_on(comparison: CountComparison, link: int) -> Iterator[Component]:
+    fit = comparison.fit
+    for at in (at for at, site in enumerate(fit.sites) if link in site.links):
+        both = ", both ways" * (len(fit.sites[at].links) > 1)
+        rows = [
+            (f"Counted{both}", _vehicles(fit.counted[at])),
+            (f"Modelled{both}", _vehicles(fit.fitted[at])),
+        ]
+        rows += [("Held out of the fit", _vehicles(fit.held_out[at]))] * comparison.is_judged
+        rows.append(("GEH", f"{comparison.geh[at]:.1f}"))
+        yield controls.row(
+            html.H4(f"Count {listed(fit.sites[at].count_ids, 2)}", className="grow"),
+            switch(comparison, at),
         )
+        yield facts(rows)
+        if fit.at_odds[at]:
+            yield hint("It is at odds with its neighbours, and so weighs less.")
+
+
+def _gateway(view: View, node: str) -> tuple[str, list[Component]]:
+    found = next((each for each in gateway_records(view.traffic) if each["node_id"] == node), None)
+    if found is None:
+        return "Gateway", [hint("This gateway has been removed.")]
+    field = f"gateway.{node}"
+    buttons = [
+        html.Button("Move", **does("place_gateway", node=node)),
+        html.Button("Remove", **does("set", field=field, value=0)),
+    ]
+    return f"Gateway {found['gateway']} {found['street']}", [
+        controls.number(
+            field, found["vehicles"], "Vehicles an hour", description="In and out together."
+        ),
+        html.Div(buttons, className="tools"),
+    ]
 
 
 def _vehicles(count: float) -> str:

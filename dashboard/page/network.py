@@ -6,6 +6,7 @@ from dash import html
 
 from dashboard.page import controls
 from dashboard.page.controls import Choices, Component, aria, does, hint, starts, uploads
+from dashboard.page.traffic import COUNT_UPLOADS, SPREAD
 from dashboard.server.view import View
 from networks.dataset import RouteOptions
 from networks.errors import counted
@@ -35,6 +36,9 @@ def panel(view: View, choices: Choices) -> Component:
         html.P([html.B(view.dataset.name), html.Br(), _size(view)], className="about"),
         controls.row(_assumed(view), _adding() if network else None),
     ]
+    if view.assumes_trips and not view.has_gateways:
+        parts.append(hint("Its trips run between a few junctions, which leaves streets empty."))
+        parts.append(controls.button("Use better assumed traffic", SPREAD))
     if network and network.xy is not None and network.crs is None:
         parts.append(controls.fold("crs", "Give its coordinate system", _crs(choices), choices))
     if network and view.dataset.corridor and drawing_of(view.dataset).on_earth:
@@ -61,6 +65,9 @@ def _assumed(view: View) -> Component:
     kinds, demand = Counter(note.kind for note in view.notes), view.traffic.demand
     troubles = kinds["warning"] + kinds["left-out"]
     warnings = counted(troubles, "warning")
+    if view.dataset.counts:
+        rows = counted(len({count.row_id for count in view.dataset.counts}), "count")
+        return controls.link_button(f"{rows}: see the fit", does("show_tab", name="traffic"))
     if demand and demand.assumed:
         label = f"Demand is assumed, {warnings}" if troubles else "Demand is assumed"
     else:
@@ -70,7 +77,7 @@ def _assumed(view: View) -> Component:
 
 def _adding() -> Component:
     items = {label: uploads("add", what=what) for what, label in ADDITIONS.items()}
-    return controls.menu("Add data", items, "small")
+    return controls.menu("Add data", COUNT_UPLOADS | items, "small")
 
 
 def _crs(choices: Choices) -> list[Component]:
@@ -97,6 +104,9 @@ def _routing(view: View) -> list[Component]:
             "theta",
             *([] if generated else ["centroids"]),
         ]
+    names += ["assumed_traffic"] * view.assumes_trips + ["assignment"]
+    names += ["toll_factor"] * ("toll" in dataset.network.columns) + ["distance_factor"]
+    names += ["fit_prior_error", "fit_count_error"] * bool(dataset.counts)
     fields = RouteOptions.model_fields
     zones = controls.text(
         "routing.zones",

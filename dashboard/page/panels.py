@@ -18,6 +18,7 @@ from dashboard.page import (
     rules,
     solver,
     summary,
+    traffic,
 )
 from dashboard.page.controls import Choices, Component
 from dashboard.server.keys import Keys
@@ -59,7 +60,7 @@ PANELS = (
         "network",
         "sidebar",
         network.panel,
-        lambda k: (k.zones, k.plan.model, k.study.side, k.study.notes),
+        lambda k: (k.traffic, k.plan.model, k.study.side, k.study.notes),
         lambda _: None,
     ),
     Panel("question", "sidebar", question.panel, lambda k: k.question, lambda k: k.plan.params),
@@ -114,6 +115,7 @@ PANELS = (
         local=("criterion",),
     ),
     Panel("travel-time", "tab", charts.travel_time, lambda k: k.result, title="Travel time"),
+    Panel("traffic", "tab", traffic.panel, lambda k: k.traffic, title="Traffic"),
     Panel("links", "tab", links.panel, lambda k: k.study.id, title="Links"),
     Panel("compare", "tab", compare.panel, _runs, title="Compare", local=("against", "every_run")),
     Panel("decide", "tab", decide.panel, _shown_run, title="Decide", local=("decide",)),

@@ -1,7 +1,7 @@
 """The Summary tab: figures, what a layout misses, and what was read and assumed."""
 
 from collections.abc import Iterable, Iterator
-from typing import Literal
+from typing import Any, Literal
 
 from dash import html
 
@@ -84,16 +84,20 @@ def _notes(view: View, result: Result | None) -> Component:
         known = {result.message, *(note.text for note in notes)}
         notes += [_as_note("warning", text) for text in result.warnings if text not in known]
         notes += [_as_note("assumed", text) for text in result.assumptions if text not in known]
-    ordered = sorted(notes, key=lambda note: list(NOTE_TITLES).index(note.kind))
     again = controls.link_button(
         "Read it another way…", does("read_again", upload=view.study.local.upload)
     )
     return card(
         "What was read and assumed",
-        html.Ul([_note(view, note) for note in ordered], id="notes"),
+        note_list(view, notes, id="notes"),
         look="wide",
         action=again if view.study.local.upload else None,
     )
+
+
+def note_list(view: View, notes: Iterable[Note], **more: Any) -> Component:
+    ordered = sorted(notes, key=lambda note: list(NOTE_TITLES).index(note.kind))
+    return html.Ul([_note(view, note) for note in ordered], className="notes", **more)
 
 
 def _as_note(kind: Literal["warning", "assumed"], text: str) -> Note:
@@ -104,7 +108,8 @@ def _note(view: View, note: Note) -> Component:
     text = with_controls(note.message)
     parts: list[Component] = [text, " "]
     upload, asked = view.study.local.upload, [remedy.option for remedy in note.remedies]
-    if upload and ReadOptions.model_fields.keys() & asked:
+    of_another_file = note.file not in ("", view.study.origin.source)
+    if upload and ReadOptions.model_fields.keys() & asked and not of_another_file:
         again = does("read_again", upload=upload, refusal=text, asked=asked)
         parts += [controls.link_button("Change…", again), " "]
     if note.links or note.points:

@@ -73,6 +73,23 @@ class PlaceCorridor(_Action):
     points: tuple[tuple[float, float], ...] = ()
 
 
+class SwitchCounts(_Action):
+    do: Literal["switch_counts"]
+    ids: tuple[str, ...] = ()
+    on: bool = False
+
+
+class RemoveCounts(_Action):
+    do: Literal["remove_counts"]
+    name: str = ""  # of their file
+
+
+class PlaceGateway(_Action):
+    do: Literal["place_gateway"]
+    point: tuple[float, float]
+    node: str | None = None  # of the gateway that moves there; None adds one
+
+
 class RunAction(_Action):
     do: Literal["show_run", "restore_run", "delete_run"]
     run: str = ""
@@ -89,6 +106,9 @@ Action = (
     | PickPoint
     | AddStretch
     | PlaceCorridor
+    | SwitchCounts
+    | RemoveCounts
+    | PlaceGateway
     | RunAction
 )
 _ACTION: TypeAdapter[Action] = TypeAdapter(Annotated[Action, Field(discriminator="do")])

@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from dashboard.server import traffic_edits
 from dashboard.server.action_types import (
     OUT_OF_STEP,
     Action,
@@ -16,11 +17,14 @@ from dashboard.server.action_types import (
     NewType,
     PickPoint,
     PlaceCorridor,
+    PlaceGateway,
     PlainAction,
+    RemoveCounts,
     RemoveType,
     RunAction,
     SetField,
     StartJob,
+    SwitchCounts,
     action_of,
 )
 from dashboard.server.field_edits import NO_PRICE, with_field
@@ -83,6 +87,12 @@ def _edited(view: View, action: Action, typed: TypedNumbers) -> StudyRecord:
             return _add_stretch(view, action)
         case PlaceCorridor():
             return _place_corridor(view, action)
+        case SwitchCounts():
+            return traffic_edits.switch_counts(view, action)
+        case RemoveCounts():
+            return traffic_edits.remove_counts(view, action)
+        case PlaceGateway():
+            return traffic_edits.place_gateway(view, action)
         case RunAction(do="show_run"):
             return study.with_fields(shown=study.run_called(action.run).id)
         case RunAction():

@@ -21,10 +21,12 @@ from dashboard.server.state import state_of
 from dashboard.server.view import View
 from networks import limits
 from networks.errors import InputError
+from sensorplan.analysis.estimates import matrix_update
+from sensorplan.analysis.traffic_check import check_traffic
 from sensorplan.exports.layouts import LAYOUT_FORMATS
 from sensorplan.exports.outputs import write_output
 from sensorplan.exports.repeat_command import file_stem
-from sensorplan.exports.spreadsheets import write_sheets
+from sensorplan.exports.spreadsheets import OMX, write_analysis
 from sensorplan.files.study_file import SUFFIX, write_study_file
 from sensorplan.jobs import lifecycle
 from sensorplan.jobs.record import Job
@@ -37,6 +39,7 @@ from sensorplan.study.uploads import store_upload
 from sensorplan.study.workspace import UnknownStudy
 
 api = Blueprint("api", __name__)
+_OF_TRAFFIC = {"traffic": check_traffic, "matrix": matrix_update}
 log = logging.getLogger("sensorplan.server")
 
 
@@ -108,10 +111,21 @@ def session() -> Response:
 def _opening_state(study_id: str) -> dict[str, Any]:
     view = _view(study_id)
     view.workspace.dataset(view.study.data)  # a damaged one is refused now, not panel by panel
-    if view.job is None and view.dataset.network and view.traffic.routes is None:
+    return state_of(view if view.job else _preparing(view)) | {"uploadBytes": limits.UPLOAD_BYTES}
+
+
+def _preparing(view: View) -> View:
+    """With a job that works out the traffic for the map, if it is needed and nothing else runs."""
+    if (
+        (view.job is None or view.job.preparing)
+        and view.dataset.network
+        and view.traffic.routes is None
+    ):
         with suppress(InputError):  # the server is full: the map does without its flows
-            view = View(view.workspace, lifecycle.start(view.workspace, study_id, PrepareTask()))
-    return state_of(view) | {"uploadBytes": limits.UPLOAD_BYTES}
+            return View(
+                view.workspace, lifecycle.start(view.workspace, view.study.id, PrepareTask())
+            )
+    return view
 
 
 def _suits_this_server(study: StudyRecord) -> bool:
@@ -135,9 +149,11 @@ def state(study_id: str) -> Response:
 @api.post("/api/studies/<study_id>")
 def action(study_id: str) -> Response:
     workspace, typed = current_settings().workspace, TypedNumbers()
-    workspace.mended(study_id)
-    study = act(workspace, study_id, _sent(), owner(), typed)
-    return _json(state_of(View(workspace, study)) | {"understood": typed.understood})
+    before = workspace.mended(study_id)
+    view = View(workspace, act(workspace, study_id, _sent(), owner(), typed))
+    if (view.study.data, view.plan.routing) != (before.data, before.plan.routing):
+        view = _preparing(view)
+    return _json(state_of(view) | {"understood": typed.understood})
 
 
 @api.delete("/api/studies/<study_id>")
@@ -165,15 +181,21 @@ def upload() -> Response:
 
 @api.get("/api/studies/<study_id>/files/<kind>")
 def download(study_id: str, kind: str) -> Response:
-    """`kind` is a file's ending. With `analysis`, it is that analysis of the run on show."""
+    """`kind` is a file's ending. With `analysis`, it is that analysis of the run on show.
+
+    The analyses `traffic` and `matrix` are of the study's traffic as it stands, and need no run.
+    """
     view, suffix, analysis = _view(study_id), f".{kind}", request.args.get("analysis")
-    if suffix not in (*LAYOUT_FORMATS, ".html", SUFFIX):
+    if suffix not in (*LAYOUT_FORMATS, ".html", OMX, SUFFIX):
         abort(404)
     study, run = view.study, view.run
     with explained("The file"), tempfile.TemporaryDirectory(prefix="sensorplan-") as folder:
         path = Path(folder, file_stem(study) + suffix)
         if suffix == SUFFIX:
             write_study_file(view.workspace.whole(study), path)
+        elif analysis in _OF_TRAFFIC:
+            path = path.with_stem(f"{path.stem}-{analysis}")
+            write_analysis(_OF_TRAFFIC[analysis](view.dataset, view.traffic), path)
         elif view.live_version:
             raise InputError("The run is still going. Wait for it, or stop it, and then export.")
         elif run is None:
@@ -182,7 +204,7 @@ def download(study_id: str, kind: str) -> Response:
             key = run.analyses.get(analysis) or abort(404)
             document = view.workspace.analysis(study.id, key)
             path = path.with_stem(f"{path.stem}-{document.kind}")
-            write_sheets([document.sheet], path)
+            write_analysis(document, path)
         else:
             write_output(view.workspace.whole(study), run, path, run.data)
         return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=path.name)

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from dashboard.server.action_types import OUT_OF_STEP
+from dashboard.server.traffic_edits import weigh_gateway
 from dashboard.server.view import View
 from networks.dataset import RouteOptions
 from networks.errors import InputError
@@ -45,6 +46,8 @@ def with_field(view: View, path: str, value: Any) -> StudyRecord:
         case "buy":
             names = {str(at): kind.name for at, kind in enumerate(bought_types(view.model, rules))}
             return edits.with_rules(study, buy=tuple((names | {name: value}).values()))
+        case "gateway":
+            return weigh_gateway(view, name, value)
         case "run_name":
             return edits.renamed(study, study.run_called(name), str(value or ""))
     raise InputError(OUT_OF_STEP)

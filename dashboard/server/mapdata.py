@@ -10,7 +10,10 @@ from networks.arrays import FloatArray
 from networks.corridor.corridor import edges_around
 from networks.errors import InputError
 from networks.network import Network
+from networks.traffic.fit.statistics import GOOD_GEH
 from sensorplan.presentation.comparison import difference
+from sensorplan.presentation.count_comparison import PERIODS, CountComparison
+from sensorplan.presentation.inventory import gateway_records
 from sensorplan.presentation.map_geometry import corridor_points, drawing_of
 from sensorplan.presentation.sensor_positions import station_at
 from sensorplan.presentation.symbols import looks_of
@@ -65,7 +68,7 @@ def _lanes(network: Network) -> dict[int, int]:
 
 
 def traffic_part(view: View, _: Choices) -> dict[str, Any]:
-    network, routes = view.traffic.network, view.traffic.routes
+    network, routes, fit = view.traffic.network, view.traffic.routes, view.traffic.fit
     if network is None:
         return {"flows": None, "connectors": [], "zones": []}
     nodes, zones = drawing_of(view.dataset).nodes, network.zones
@@ -80,7 +83,23 @@ def traffic_part(view: View, _: Choices) -> dict[str, Any]:
             if len(each)
         ],
         "zonesAssumed": zones.assumed,
+        "gateways": {each["gateway"]: each["node_id"] for each in gateway_records(view.traffic)},
+        "fittedFor": PERIODS[fit.period] if fit and fit.used.any() else None,
+        "counts": _count_verdicts(view.comparison) if view.comparison else {},
     }
+
+
+def _count_verdicts(comparison: CountComparison) -> dict[str, list[int]]:
+    """The counted links, by how the model compares there."""
+    fit, links = comparison.fit, dict[str, list[int]]()
+    verdicts = np.select(
+        [~fit.used, comparison.geh < GOOD_GEH, fit.fitted > fit.counted],
+        ["off", "good", "high"],
+        "low",
+    )
+    for site, verdict in zip(fit.sites, verdicts.tolist(), strict=True):
+        links.setdefault(verdict, []).extend(site.links)
+    return links
 
 
 def sites_of(view: View) -> Sites:

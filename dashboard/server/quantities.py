@@ -27,6 +27,8 @@ def quantity_at(path: str) -> Quantity | None:
     group, _, name = path.partition(".")
     if group in ("price", "class_cost"):
         return Quantity(f"Price of a {name}" if group == "price" else f"Price on {name}", "money")
+    if group == "gateway":
+        return Quantity("Vehicles an hour", "whole")
     settings: dict[str, type[BaseModel]] = {"routing.": RouteOptions, "local.read_": ReadOptions}
     fields = {start: each.model_fields for start, each in settings.items()}
     for start, known in (fields | {"params.": MODEL_FIELDS}).items():

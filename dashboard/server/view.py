@@ -10,6 +10,7 @@ from networks.errors import InputError
 from networks.notes import Note
 from networks.traffic.pipeline import WORTH_CACHING, build_traffic, cached_traffic
 from sensorplan.jobs.record import Job
+from sensorplan.presentation.count_comparison import CountComparison
 from sensorplan.runs.case import Case
 from sensorplan.runs.evaluation import scoring_plan
 from sensorplan.runs.trade_off_points import picked_result
@@ -76,6 +77,20 @@ class View:
         except InputError as error:
             note = Note("warning", str(error))
             return Traffic(self.dataset.network, corridor=self.dataset.corridor, notes=(note,))
+
+    @cached_property
+    def comparison(self) -> CountComparison | None:
+        """None without counts, and until the traffic has been fitted to them."""
+        return CountComparison.of(self.traffic)
+
+    @property
+    def assumes_trips(self) -> bool:
+        dataset = self.dataset
+        return dataset.network is not None and dataset.demand is None and dataset.routes is None
+
+    @property
+    def has_gateways(self) -> bool:
+        return self.assumes_trips and self.plan.routing.assumed_traffic == "spread"
 
     @property
     def has_routes(self) -> bool:

@@ -1,5 +1,6 @@
 """Open Matrix files: HDF5, with matrices under /data and zone numbers under /lookup."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -112,3 +113,20 @@ def _cells(matrix: Any, zones: tuple[str, ...], file_name: str) -> Demand:
         trips.append(block[rows, columns])
     ends = np.concatenate(origins).astype(np.int64), np.concatenate(destinations).astype(np.int64)
     return Demand(zones, *ends, np.concatenate(trips))
+
+
+def write_omx(demand: Demand, path: Path) -> None:
+    """As the matrix `trips`, with the zones in the lookup `taz`."""
+    import h5py
+
+    size = len(demand.zone_ids)
+    limits.check_limit(size, MOST_ZONES, f"zones for {path.name}", "Write a .csv file.")
+    trips = np.zeros((size, size))
+    np.add.at(trips, (demand.origin, demand.destination), demand.trips)
+    numbered = all(re.fullmatch(r"0|[1-9][0-9]{0,8}", zone) for zone in demand.zone_ids)
+    zones = np.array([int(zone) if numbered else zone.encode() for zone in demand.zone_ids])
+    with h5py.File(path, "w", locking=False) as file:
+        file.attrs["OMX_VERSION"] = np.bytes_(b"0.2")
+        file.attrs["SHAPE"] = np.array([size, size], dtype=np.int32)
+        file.create_dataset("data/trips", data=trips, compression="gzip", compression_opts=1)
+        file.create_dataset("lookup/taz", data=zones.astype(np.int32) if numbered else zones)

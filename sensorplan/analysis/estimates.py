@@ -1,167 +1,173 @@
-"""What real counts say: an O/D matrix, or the flow on every link."""
+"""What real counts say: an updated O/D matrix, or the flow on every link."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
-from networks.arrays import BoolArray, FloatArray, IntArray
-from networks.dataset import Traffic
+from networks.arrays import BoolArray, FloatArray
+from networks.count_fit import CountFit
+from networks.dataset import Dataset, RouteOptions, Traffic
 from networks.errors import InputError, counted, listed
-from networks.formats.counts import read_counts
 from networks.messages import Remedy
 from networks.network import Network
-from networks.notes import Note
+from networks.numbers import figure, percent
+from networks.progress import Progress, quiet
+from networks.traffic.fit.sites import combined
+from networks.traffic.fit.tolerances import COUNT_ERROR
+from networks.traffic.pipeline import build_traffic
+from networks.validation import changed
+from sensorplan.analysis.traffic_check import NO_COUNTS, caveats
+from sensorplan.presentation.count_comparison import PERIODS
+from sensorplan.study.analyses import AnalysisRecord
+from sensorplan.study.plan import Plan
+from sensorplan.study.results import plain
+from sensorplan.study.sheets import Sheet
 from solvers.coverage.conservation import infer_flows
-from solvers.estimation.gls import COUNT_ERROR, PRIOR_ERROR, estimate_ratios
-from solvers.estimation.loads import loads_of
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-POOR_FIT = 0.1  # of a count
-LEAST_COUNT = 0.1  # of the prior flow: a count near zero is not therefore free of error
+Estimated = Literal["od-estimation", "link-flows"] | None
+MATRIX_COLUMNS = ("o_zone_id", "d_zone_id", "volume", "prior", "counted")
 
 
-def estimate_demand(
-    traffic: Traffic,
-    counts_path: Path,
+def estimate(
+    dataset: Dataset,
+    plan: Plan,
+    what: Estimated = None,
     *,
-    prior_error: float = PRIOR_ERROR,
-    count_error: float = COUNT_ERROR,
-) -> tuple["DataFrame", tuple[Note, ...]]:
-    """By non-negative GLS. The table has o_zone_id, d_zone_id, volume, prior and counted."""
-    import pandas as pd
+    data_key: str | None = None,
+    progress: Progress = quiet,
+) -> AnalysisRecord:
+    """From the dataset's counts: by default every link's flow if they fix all, else the matrix."""
+    if dataset.network is None:
+        raise InputError("Counts need a road network, and this is freeway data. Open a network.")
+    if not dataset.counts:
+        raise InputError(NO_COUNTS, Remedy("counts"), Remedy("count_column"))
+    if what != "od-estimation":
+        zones = build_traffic(dataset, plan.routing, with_routes=False, progress=progress)
+        flows, complete = _link_flows(dataset, zones, plan.routing)
+        if complete or what == "link-flows":
+            return flows
+    routing = _with_error_settings(plan)
+    traffic = build_traffic(dataset, routing, cache_key=data_key, progress=progress)
+    return matrix_update(dataset, traffic)
 
-    network, routes = _network(traffic), traffic.routes
-    if routes is None:
-        raise InputError("Estimating an O/D matrix needs routes. Give demand or a routes file.")
-    if not (0 < prior_error < np.inf and 0 < count_error < np.inf):
-        raise InputError("The errors of the matrix and of a count must be above zero, such as 0.1.")
-    counts, loads = read_counts(counts_path, network), loads_of(routes)
-    every = np.array(list(counts))
-    links, unused = every[loads.flow[every] > 0], every[loads.flow[every] == 0]
-    if len(links) == 0:
+
+def _with_error_settings(plan: Plan) -> RouteOptions:
+    """Errors that were set for the O/D question hold here, unless the fit has its own."""
+    errors = {
+        f"fit_{name}": plan.params[name]
+        for name in ("prior_error", "count_error")
+        if name in plan.params and getattr(plan.routing, f"fit_{name}") is None
+    }
+    return changed(plan.routing, **errors)
+
+
+def matrix_update(dataset: Dataset, traffic: Traffic) -> AnalysisRecord:
+    """The fitted trips beside the matrix as it was given, with what has changed."""
+    fit, demand, routes = traffic.fit, traffic.demand, traffic.routes
+    if fit is None or demand is None or routes is None:
+        raise InputError(NO_COUNTS, Remedy("counts"))
+    watched = np.zeros(routes.link_count, dtype=bool)
+    watched[[link for at in np.flatnonzero(fit.used) for link in fit.sites[at].links]] = True
+    passing = np.unique(routes.pair[(routes.incidence @ watched) & (routes.volume > 0)])
+    if not len(passing):
         raise InputError(
-            f"No route with traffic passes a link in {Path(counts_path).name}, so the counts say "
-            "nothing about the matrix. Check the link ids, or allow more routes.",
+            "No route with traffic passes a count that is in use, so the counts say nothing about "
+            "the matrix. Check where they lie, or allow more routes.",
             Remedy("max_routes"),
         )
-    rows = loads.share[links]
-    seen = np.array([counts[link] for link in links]) / loads.flow[links]
-    noise = (count_error * np.maximum(seen, LEAST_COUNT) / prior_error) ** 2
-    ratios = estimate_ratios(rows, seen, noise)
+    seen = {routes.demand.ends(pair) for pair in passing.tolist()}
+    trips = zip(demand.trips.tolist(), fit.prior.trips.tolist(), strict=True)
+    rows = tuple(
+        (*demand.ends(pair), after, before, demand.ends(pair) in seen)
+        for pair, (after, before) in enumerate(trips)
+    )
+    changes = _changes(fit, demand.trips)
+    summary = [*_in_words(changes, fit), *caveats(dataset, traffic)]
+    if unseen := len(demand) - len(seen):
+        summary.append(
+            f"No count sees {counted(unseen, 'O/D pair')}, whose trips change only with the scale "
+            "and with their zones."
+        )
+    return AnalysisRecord(
+        kind="estimate",
+        summary=tuple(summary),
+        sheet=Sheet(title="Estimated trips", columns=MATRIX_COLUMNS, rows=rows),
+        details=plain(changes | {"period": fit.period, "zone_ids": demand.zone_ids}),
+    )
 
-    demand, watched = routes.demand, np.isin(np.arange(network.link_count), links)
-    volume, is_counted = demand.trips.copy(), np.zeros(len(demand), dtype=bool)
-    volume[loads.pairs] *= ratios
-    is_counted[loads.pairs] = loads.counted_by(watched)
-    table = {
-        demand.ends(pair): (volume[pair], demand.trips[pair], is_counted[pair])
-        for pair in range(len(demand))
+
+def _changes(fit: CountFit, trips: FloatArray) -> dict[str, float]:
+    """Changes of cells and of trip ends are shares of the scaled matrix."""
+    prior, scaled = fit.prior, fit.scale * fit.prior.trips
+    total = max(float(scaled.sum()), 1e-300)
+    by_zone = (np.bincount(end, trips - scaled) for end in (prior.origin, prior.destination))
+    factors = trips[scaled > 0] / scaled[scaled > 0]
+    return {
+        "scale": fit.scale,
+        "trips_before": float(prior.trips.sum()),
+        "trips_after": float(trips.sum()),
+        "cells_changed_share": float(np.abs(trips - scaled).sum()) / total,
+        "trip_ends_changed_share": sum(float(np.abs(each).sum()) for each in by_zone) / 2 / total,
+        "least_factor": float(factors.min(initial=1)),
+        "greatest_factor": float(factors.max(initial=1)),
+        "mean_trip_min_before": fit.mean_trip_min[0],
+        "mean_trip_min_after": fit.mean_trip_min[1],
     }
-    if traffic.demand is not None:  # it also has the pairs that no route serves
-        for pair, trips in enumerate(traffic.demand.trips):
-            table.setdefault(traffic.demand.ends(pair), (trips, trips, False))
-    frame = pd.DataFrame(
-        [(*ends, *values) for ends, values in table.items()],
-        columns=["o_zone_id", "d_zone_id", "volume", "prior", "counted"],
-    )
-    flow = loads.flow[links]
-    notes = [
-        Note(
-            "assumed",
-            f"Errors of {prior_error * 100:g}% in each pair's prior trips and "
-            f"{count_error * 100:g}% in each count are assumed, and route choice is kept as it is.",
-        ),
-        *_fit_notes(network, links, seen * flow, flow, (rows @ ratios) * flow),
-        *_about(network, unused, "left-out", "No route with traffic passes these counted links"),
+
+
+def _in_words(changes: dict[str, float], fit: CountFit) -> list[str]:
+    told = {name: figure(value) for name, value in changes.items()}
+    cells, ends = (percent(round(changes[f"{n}_changed_share"], 3)) for n in ("cells", "trip_ends"))
+    return [
+        f"The matrix went from {told['trips_before']} trips to {told['trips_after']} in "
+        f"{PERIODS[fit.period]}, the period of the counts.",
+        f"Beyond a scale of {told['scale']}, its cells moved by {cells} and the zones' trip ends "
+        f"by {ends}. Single cells changed by factors from {changes['least_factor']:.2g} to "
+        f"{changes['greatest_factor']:.3g}.",
+        f"The mean trip went from {fit.mean_trip_min[0]:.1f} to {fit.mean_trip_min[1]:.1f} "
+        "minutes at free flow.",
     ]
-    if missed := int((~frame["counted"] & (frame["prior"] > 0)).sum()):
-        text = f"No count sees {counted(missed, 'O/D pair')}, whose prior trips are kept."
-        notes.append(Note("warning", text))
-    return frame, tuple(notes)
 
 
-def estimate_link_flows(
-    traffic: Traffic, counts_path: Path
-) -> tuple["DataFrame", tuple[Note, ...]]:
-    """By flow conservation. `source` is counted, inferred or, with no flow, unknown."""
-    import pandas as pd
-
-    network = _network(traffic)
-    flow, is_counted = _flows(traffic, counts_path)
-    unknown = np.isnan(flow)
-    frame = pd.DataFrame(
-        {
-            "link_id": network.link_ids,
-            "from_node_id": [network.node_ids[node] for node in network.tail],
-            "to_node_id": [network.node_ids[node] for node in network.head],
-            "flow": flow,
-            "source": np.where(is_counted, "counted", np.where(unknown, "unknown", "inferred")),
-        }
-    )
-    inferred = counted(int((~is_counted & ~unknown).sum()), "more link")
-    open_roads, negative = np.flatnonzero(unknown & ~network.connector), np.flatnonzero(flow < 0)
-    return frame, (
-        Note("read", f"{counted(int(is_counted.sum()), 'count')} gave the flow on {inferred}."),
-        *_about(network, open_roads, "warning", "The counts do not determine these links' flows"),
-        *_about(
-            network, negative, "warning", "Counts that disagree give these links a negative flow"
-        ),
-    )
-
-
-def determines_all_flows(traffic: Traffic, counts_path: Path) -> bool:
-    """Whether the flow on every road follows from the counts. Connectors are not roads."""
-    flow, _ = _flows(traffic, counts_path)
-    return not np.isnan(flow[~_network(traffic).connector]).any()
-
-
-def _network(traffic: Traffic) -> Network:
-    if traffic.network is None:
-        raise InputError("Counts need a road network, and this is freeway data. Open a network.")
-    return traffic.network
-
-
-def _flows(traffic: Traffic, counts_path: Path) -> tuple[FloatArray, BoolArray]:
-    network = _network(traffic)
-    counts = read_counts(counts_path, network)
+def _link_flows(
+    dataset: Dataset, traffic: Traffic, routing: RouteOptions
+) -> tuple[AnalysisRecord, bool]:
+    """By flow conservation; and whether every road's flow follows. Connectors are not roads."""
+    network = traffic.network
+    assert network is not None
+    sites = combined(dataset.counts, set(routing.ignore_count), COUNT_ERROR, network.link_count)
+    in_use = [(sites.sites[at].links, float(sites.volume[at])) for at in np.flatnonzero(sites.used)]
+    counts = {links[0]: volume for links, volume in in_use if len(links) == 1}
     is_counted = np.isin(np.arange(network.link_count), list(counts))
     on_connectors = bool((is_counted & network.connector).any())
     flow = infer_flows(traffic, counts, connectors_are_roads=on_connectors)
-    flow[~is_counted & (np.abs(flow) < 1e-9 * max(counts.values()))] = 0  # rounding in the sums
-    return flow, is_counted
-
-
-def _fit_notes(
-    network: Network, links: IntArray, counts: FloatArray, before: FloatArray, after: FloatArray
-) -> list[Note]:
-    def misfit(flows: FloatArray) -> str:
-        return f"{np.sqrt(np.mean((flows - counts) ** 2)):,.1f}"
-
-    poor = np.abs(after - counts) > POOR_FIT * np.maximum(counts, LEAST_COUNT * before)
-    notes = [
-        Note(
-            "read",
-            f"The estimate is off {counted(len(links), 'count')} by {misfit(after)} vehicles "
-            f"(root mean square), where the prior was off by {misfit(before)}.",
-        ),
-        *_about(
-            network,
-            links[poor],
-            "warning",
-            f"The estimate misses these counts by over {POOR_FIT:.0%}",
-        ),
+    rounding = 1e-9 * max(counts.values(), default=0)
+    flow[~is_counted & (np.abs(flow) < rounding)] = 0
+    unknown = np.isnan(flow)
+    columns = {
+        "link_id": network.link_ids,
+        "from_node_id": [network.node_ids[node] for node in network.tail],
+        "to_node_id": [network.node_ids[node] for node in network.head],
+        "flow": plain(flow),
+        "source": np.where(
+            is_counted, "counted", np.where(unknown, "unknown", "inferred")
+        ).tolist(),
+    }
+    inferred, open_roads = int((~is_counted & ~unknown).sum()), unknown & ~network.connector
+    summary = [
+        f"{counted(len(counts), 'count')} gave the flow on {counted(inferred, 'more link')}.",
+        *_about(network, open_roads, "The counts do not determine these links' flows"),
+        *_about(network, flow < 0, "Counts that disagree give these links a negative flow"),
+        *(note.message for note in dataset.notes if note.topic == "counts"),
     ]
-    if not 1 / 3 < (scale := counts.sum() / before.sum()) < 3:
-        text = f"The counts are {scale:.2g} times the prior's flows. Are they for the same period?"
-        notes.append(Note("warning", text))
-    return notes
+    if two_way := len(in_use) - len(counts):
+        summary.append(f"Not used: {counted(two_way, 'count')} of both directions together.")
+    rows = tuple(zip(*columns.values(), strict=True))
+    sheet = Sheet(title="Link flows", columns=tuple(columns), rows=rows)
+    record = AnalysisRecord(kind="estimate", summary=tuple(summary), sheet=sheet)
+    return record, not open_roads.any()
 
 
-def _about(
-    network: Network, links: IntArray, kind: Literal["left-out", "warning"], text: str
-) -> list[Note]:
-    ids = tuple(network.link_ids[link] for link in links)
-    return [Note(kind, f"{text}: {listed(ids)}.", ids)] if ids else []
+def _about(network: Network, links: BoolArray, text: str) -> list[str]:
+    ids = [network.link_ids[link] for link in np.flatnonzero(links)]
+    return [f"{text}: {listed(ids)}."] if ids else []

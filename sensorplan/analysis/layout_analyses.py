@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from networks.dataset import Traffic
 from networks.errors import InputError, counted
 from networks.numbers import money, percent
 from sensorplan.presentation.sensor_positions import sensor_records
@@ -17,8 +16,6 @@ from sensorplan.study.results import Result, plain
 from sensorplan.study.sheets import Sheet
 from solvers.core.control import SearchControl
 from solvers.core.sensors import Layout, Sensor, cost_of
-
-Estimated = Literal["od-estimation", "link-flows"] | None
 
 
 def failures(case: Case, result: Result, rate: float, tracker: Tracker) -> AnalysisRecord:
@@ -81,15 +78,6 @@ def phases(
         sheet=Sheet.of_records("Order of installation", records),
         details=plain(details | {"of": case.model.served}),
     )
-
-
-def estimate(traffic: Traffic, counts: Path, what: Estimated = None) -> AnalysisRecord:
-    """By default every link's flow if the counts fix them all, and else the O/D matrix."""
-    from sensorplan.analysis import estimates
-
-    if what == "link-flows" or (what is None and estimates.determines_all_flows(traffic, counts)):
-        return _of_frame("estimate", "Link flows", *estimates.estimate_link_flows(traffic, counts))
-    return _of_frame("estimate", "Estimated trips", *estimates.estimate_demand(traffic, counts))
 
 
 def equations(case: Case, result: Result) -> AnalysisRecord:

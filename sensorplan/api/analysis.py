@@ -15,7 +15,7 @@ class Analysis:
     """What was worked out about a layout, or from readings.
 
     Attributes:
-        kind: failures, phases, sensitivity, estimate, equations, recovery or comparison.
+        kind: failures, phases, sensitivity, estimate, equations, recovery, comparison or traffic.
         summary: The findings and what was assumed, as sentences.
         details: Further figures, under the keys of the command's JSON.
     """
@@ -42,6 +42,6 @@ class Analysis:
         """Writes the table.
 
         Args:
-            path: A .csv or .xlsx file. A workbook also gets the summary.
+            path: A .csv or .xlsx file, or .omx for a matrix. A workbook also gets the summary.
         """
         write_analysis(self._record, Path(path))

@@ -27,7 +27,7 @@ _MAPPINGS = {
     "class_cost": "{'primary': 1200}",
     "add_type": "{'radar': (900, ['count', 'speed'])}",
 }
-_LISTS = {"type", "forbid_class", "zones", "clear", "place_corridor"}
+_LISTS = {"type", "forbid_class", "zones", "clear", "place_corridor", "gateway", "ignore_count"}
 _MARKS = dict(zip(("fix", "forbid", "existing"), MARK_OPTIONS.values(), strict=True))
 _MODEL_TABLES = {
     name
@@ -37,7 +37,7 @@ _MODEL_TABLES = {
 _SITE_COLUMNS = ("link_id", "node_id", "position_m")
 
 DATA_FILES = {"demand", "routes", "zone_polygons"}
-READING = {*DATA_FILES, "freeway", "place_corridor", *ReadOptions.model_fields}
+READING = {*DATA_FILES, "counts", "freeway", "place_corridor", *ReadOptions.model_fields}
 PLANNING = {
     *("solver", "time_limit", "seed", "front", "drive_on", "link_costs"),
     *("model", "budget", "max_sensors", "allow_connectors", "partial"),
@@ -81,6 +81,11 @@ def _option(name: str, value: Any, folder: Path) -> tuple[str, Any]:
         return "layout_ids", _texts(value)
     if name in (*DATA_FILES, *_MODEL_TABLES, "link_costs", "layout", "readings"):
         return name, _file_of(name, value, folder)
+    if name == "counts":
+        several = value if isinstance(value, list | tuple) else [value]
+        return name, [_counts_file(each, at, folder) for at, each in enumerate(several, start=1)]
+    if name == "gateway" and isinstance(value, Mapping):
+        return name, [f"{node}={vehicles}" for node, vehicles in value.items()]
     if name == "freeway":
         return name, [
             Path(each) for each in (value if isinstance(value, list | tuple) else [value])
@@ -96,6 +101,15 @@ def _option(name: str, value: Any, folder: Path) -> tuple[str, Any]:
     if name in _LISTS:
         return name, _texts(value)
     return name, value.item() if isinstance(value, np.generic) else value
+
+
+def _counts_file(value: Any, number: int, folder: Path) -> Path:
+    """Counts may be lines, so their shapes are kept."""
+    name = "counts" if number == 1 else f"counts-{number}"
+    if isinstance(value, geopandas.GeoDataFrame) and (value.count_coordinates() > 1).any():
+        value.to_file(path := folder / f"{name}.gpkg")
+        return path
+    return _file_of(name, value, folder)
 
 
 def _is_file(value: Any) -> bool:

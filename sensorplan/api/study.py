@@ -13,8 +13,9 @@ from networks.dataset import Dataset, ReadOptions, Traffic
 from networks.errors import InputError
 from networks.progress import quiet
 from networks.traffic.pipeline import build_traffic
-from sensorplan.analysis import layout_analyses
+from sensorplan.analysis import estimates
 from sensorplan.analysis.run_comparison import compare_results
+from sensorplan.analysis.traffic_check import check_traffic
 from sensorplan.api.analysis import Analysis
 from sensorplan.api.arguments import (
     DATA_FILES,
@@ -34,7 +35,7 @@ from sensorplan.files import saved_runs, sources
 from sensorplan.files.plan_options import places_named
 from sensorplan.files.sources import OpenedSource, with_files
 from sensorplan.files.study_file import SUFFIX, is_newer, write_study_file
-from sensorplan.presentation.inventory import inventory
+from sensorplan.presentation.inventory import gateway_records, inventory
 from sensorplan.runs.evaluation import check_answers, evaluate_layout
 from sensorplan.runs.search import run_plan
 from sensorplan.study import edits
@@ -68,6 +69,7 @@ class Study:
         bbox: Sequence[float] | None = None,
         demand: TableOrPath | None = None,
         routes: TableOrPath | None = None,
+        counts: TableOrPath | Sequence[TableOrPath] | None = None,
         zone_polygons: TableOrPath | None = None,
         crs: str | None = None,
         run: str | None = None,
@@ -81,16 +83,19 @@ class Study:
             bbox: Instead of a source, a box to download: west, south, east, north, in degrees.
             demand: Trips between zones, long (o_zone_id, d_zone_id, volume) or square.
             routes: Routes to use as they stand.
+            counts: Measured volumes as tables, points or lines. The traffic is fitted to them.
             zone_polygons: Zones as polygons.
             crs: The coordinate system, such as "EPSG:3435", of files that state none.
             run: In a saved study, the run whose data and settings to take.
             **options: Options for reading files, and any of `solve`, to hold for every run.
         """
         files = {"demand": demand, "routes": routes, "zone_polygons": zone_polygons}
-        options |= {"place": place, "bbox": bbox, "crs": crs, "run": run, **files}
+        options |= {"place": place, "bbox": bbox, "crs": crs, "run": run, "counts": counts, **files}
         with given_of(options, {*READING, *PLANNING, "place", "bbox", "run"}) as given:
             loaded = sources.load(None if source is None else os.fspath(source), given, quiet)
-        in_memory = {name: None for name in DATA_FILES if is_table(options.get(name))}
+        in_memory: dict[str, Any] = {name: None for name in DATA_FILES if is_table(options[name])}
+        if any(map(is_table, counts if isinstance(counts, list | tuple) else [counts])):
+            in_memory["counts"] = ()
         if in_memory:
             origin = loaded.origin.model_copy(update=in_memory | {"assembled": True})
             loaded = replace(loaded, origin=origin)
@@ -271,17 +276,47 @@ class Study:
         return Analysis(compare_results(results, []))
 
     @public
+    def traffic(self) -> Analysis:
+        """Modelled against counted volumes: a row a site, and GEH, %RMSE and error by group."""
+        return Analysis(check_traffic(self._loaded.dataset, self._traffic()))
+
+    @public
+    def gateways(self) -> pandas.DataFrame:
+        """Where assumed traffic enters and leaves, with its vehicles an hour."""
+        records = gateway_records(self._traffic(with_routes=False))
+        return pandas.DataFrame(records, columns=["gateway", "node_id", "street", "vehicles"])
+
+    @public
     def estimate(
-        self, counts: TableOrPath, *, model: Literal["od-estimation", "link-flows"] | None = None
+        self,
+        counts: TableOrPath | Sequence[TableOrPath] | None = None,
+        *,
+        model: Literal["od-estimation", "link-flows"] | None = None,
+        prior_error: float | None = None,
+        count_error: float | None = None,
+        count_column: str | None = None,
+        count_period: Literal["hour", "day"] | None = None,
     ) -> Analysis:
-        """Estimates the O/D matrix, or every link's flow, from counts.
+        """Updates the O/D matrix, or gives every link's flow, from counts.
 
         Args:
-            counts: A table with link_id and count.
+            counts: Counts to use besides the study's own. They are not added to the study.
             model: Which of the two. By default the flows if the counts fix them all.
+            prior_error: How far a pair's trips may be off, such as 0.3.
+            count_error: How far a count may be off, such as 0.08.
+            count_column: Which column of `counts` holds them.
+            count_period: Whether they are for an hour or a day. By default that is inferred.
         """
-        with given_of({"readings": counts}, {"readings"}) as given:
-            return Analysis(layout_analyses.estimate(self._traffic(), given["readings"], model))
+        options: dict[str, Any] = {
+            "counts": counts,
+            "count_column": count_column,
+            "count_period": count_period,
+        }
+        options |= {"fit_prior_error": prior_error, "fit_count_error": count_error}
+        with given_of(options, options) as given:
+            dataset = with_files(self._loaded.dataset, sources.origin_of(None, given))
+            plan = sources.apply_options(self._loaded, given).plan
+        return Analysis(estimates.estimate(dataset, plan, model))
 
     @public
     def rename_run(self, run: str, name: str) -> None:

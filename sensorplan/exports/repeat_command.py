@@ -56,7 +56,7 @@ def _can_be_spelt(run: RunRecord) -> bool:
 def _source(origin: Origin) -> Iterator[str]:
     if origin.source:
         yield f"./{origin.source}" if origin.source.startswith("-") else origin.source
-    named = origin.model_dump(include={"place", "demand", "routes", "zone_polygons"})
+    named = origin.model_dump(include={"place", "demand", "routes", "zone_polygons", "counts"})
     yield from _options(named | {"bbox": origin.bbox and ",".join(map(str, origin.bbox))})
     yield from _options(origin.options.model_dump(exclude_defaults=True))
 

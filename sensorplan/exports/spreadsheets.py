@@ -1,4 +1,4 @@
-"""Writes tables as CSV or Excel, with text that stays text."""
+"""Writes tables as CSV or Excel, with text that stays text, and matrices as OMX."""
 
 import csv
 import io
@@ -7,12 +7,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from networks.demand import Demand
 from networks.errors import InputError
 from networks.formats.cells import guarded
+from networks.formats.omx import write_omx
 from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.disk import replacing, write_whole
 from sensorplan.study.sheets import Cell, Sheet
 
+OMX = ".omx"
 EXCEL_ROWS = 1_048_575
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -28,8 +33,27 @@ def write_sheets(sheets: Sequence[Sheet], path: Path) -> None:
 
 
 def write_analysis(analysis: AnalysisRecord, path: Path) -> None:
+    """As CSV or Excel or, for a matrix, as OMX."""
+    if path.suffix.lower() == OMX:
+        with replacing(path) as scratch:
+            write_omx(_matrix_of(analysis, path.name), scratch)
+        return
     rows = tuple((str(text),) for text in analysis.summary)
     write_sheets([analysis.sheet, Sheet(title="Summary", columns=("Note",), rows=rows)], path)
+
+
+def _matrix_of(analysis: AnalysisRecord, name: str) -> Demand:
+    if analysis.sheet.columns[:3] != ("o_zone_id", "d_zone_id", "volume"):
+        raise InputError(f"{name} can hold only an O/D matrix. Write this table as .csv or .xlsx.")
+    origins, destinations, trips, *_ = zip(*analysis.sheet.rows, strict=True)
+    zones = dict.fromkeys(
+        map(str, (*analysis.details.get("zone_ids", ()), *origins, *destinations))
+    )
+    index = {zone: at for at, zone in enumerate(zones)}
+    origin, destination = (
+        np.array([index[zone] for zone in end]) for end in (origins, destinations)
+    )
+    return Demand(tuple(zones), origin, destination, np.array(trips, dtype=np.float64))
 
 
 def check_sheet_name(path: Path) -> None:

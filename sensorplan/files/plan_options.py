@@ -26,7 +26,8 @@ MODEL_FIELDS = {
 }
 
 # What `clear` can name, and the rule that it returns to its default.
-CLEARABLE = {
+_ROUTING_LISTS = {"gateway": "gateway", "ignore-count": "ignore_count"}
+CLEARABLE = _ROUTING_LISTS | {
     "budget": "budget",
     "max-sensors": "max_sensors",
     "fix": "fixed",
@@ -49,14 +50,20 @@ def plan_with_options(plan: Plan, given: Given) -> Plan:
         for name, value in options_named(given, MODEL_FIELDS).items()
     }
     routing = options_named(given, RouteOptions.model_fields)
+    cleared = [name.replace("_", "-") for name in parts_of(given.get("clear", ()))]
+    kept = changed(
+        plan.routing, **{_ROUTING_LISTS[name]: () for name in cleared if name in _ROUTING_LISTS}
+    )
     if "zones" in routing:
         routing["zones"] = tuple(parts_of(routing["zones"]))
+    for name in routing.keys() & _ROUTING_LISTS.values():  # they add to a saved study's own
+        routing[name] = tuple(dict.fromkeys((*getattr(kept, name), *routing[name])))
     return changed(
         plan,
         **options_named(given, ("solver", "time_limit", "seed", "front")),
         params=plan.params | params,
-        routing=changed(plan.routing, **routing),
-        rules=_priced(_cleared(plan.rules, parts_of(given.get("clear", ()))), given),
+        routing=changed(kept, **routing),
+        rules=_priced(_cleared(plan.rules, cleared), given),
     )
 
 
@@ -64,7 +71,8 @@ def _cleared(rules: Rules, names: Iterable[str]) -> Rules:
     for name in names:
         if (rule := CLEARABLE.get(name.replace("_", "-"))) is None:
             raise InputError(f"'{name}' cannot be cleared. Choose from {listed(CLEARABLE, 20)}.")
-        rules = changed(rules, **{rule: getattr(Rules(), rule)})
+        if rule in Rules.model_fields:
+            rules = changed(rules, **{rule: getattr(Rules(), rule)})
     return rules
 
 

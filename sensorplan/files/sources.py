@@ -144,7 +144,7 @@ def origin_of(source: str | None, given: Given) -> Origin:
     files = options_named(given, ("demand", "routes", "zone_polygons"))
     options = validated(ReadOptions, options_named(given, ReadOptions.model_fields))
     where = {"source": source, **options_named(given, ("place", "bbox")), "options": options}
-    where["counts"] = [str(path) for path in given.get("count_files", ())]
+    where["counts"] = [str(path) for path in given.get("counts", ())]
     return validated(Origin, where | {name: str(path) for name, path in files.items()})
 
 

@@ -3,9 +3,9 @@
 import time
 
 from networks.errors import InputError
+from networks.formats.sources import with_counts
 from networks.progress import Stopped
-from networks.traffic.pipeline import build_traffic
-from sensorplan.analysis import layout_analyses
+from sensorplan.analysis import estimates, layout_analyses
 from sensorplan.jobs import file_tasks, shared_sweeps, tasks
 from sensorplan.jobs.lifecycle import Edit, adding_run, attaching
 from sensorplan.jobs.record import Job
@@ -119,10 +119,10 @@ def _analyse(job: Job, task: tasks.AnalysisTask, tracker: Tracker) -> AnalysisRe
     tracker.progress(f"Working from {file.name}")
     if task.what == "recovery":
         return layout_analyses.recovery(case, result, file)
-    traffic = build_traffic(dataset, plan.routing, cache_key=run.data, progress=tracker.progress)
-    return layout_analyses.estimate(
-        traffic, file, "link-flows" if case.model.readings_give == "link flows" else "od-estimation"
-    )
+    dataset = with_counts(dataset, [file], task.options, tracker.progress)
+    of_links = case.model.readings_give == "link flows"
+    what: estimates.Estimated = "link-flows" if of_links else "od-estimation"
+    return estimates.estimate(dataset, run.plan, what, data_key=run.data, progress=tracker.progress)
 
 
 def _sweep(job: Job, tracker: Tracker) -> AnalysisRecord:

@@ -7,7 +7,7 @@ from typing import Any
 from networks.bundled import BUNDLED
 from networks.dataset import Dataset, ReadOptions, RouteOptions
 from networks.errors import InputError, counted, listed
-from networks.formats.sources import attach, open_files, open_source, with_freeway
+from networks.formats.sources import attach, open_files, open_source, with_counts, with_freeway
 from networks.notes import Note
 from networks.progress import Stopped
 from networks.traffic.pipeline import build_traffic
@@ -67,7 +67,7 @@ def find_routes(dataset: Dataset, routing: RouteOptions, key: str, tracker: Trac
 
 def add_to_study(job: Job, task: AddTask, tracker: Tracker) -> tuple[Edit, str]:
     dataset = job.workspace.dataset(job.order.data)
-    if task.what in ("demand", "routes", "zones", "freeway", "crs"):
+    if task.what in ("demand", "counts", "routes", "zones", "freeway", "crs"):
         return _with_data(job, task, dataset, tracker)
     file = only_upload(job.workspace, task.upload)
     tracker.progress(f"Reading {file.name}")
@@ -110,6 +110,14 @@ def _with_data(job: Job, task: AddTask, dataset: Dataset, tracker: Tracker) -> t
         dataset, text = attach(dataset, options=task.options), "The network is now on the map."
         options = origin.options.model_copy(update={"crs": task.options.crs})
         origin = origin.model_copy(update={"options": options})
+    elif task.what == "counts":
+        files = uploaded(workspace, task.upload)
+        dataset = with_counts(dataset, files, task.options, tracker.progress)
+        names = {file.name for file in files}
+        origin = origin.model_copy(update={"assembled": True})
+        routing = edits.without_ignored(routing, names)
+        notes = (n for n in dataset.notes if n.topic == "counts" and n.file in names)
+        text = " ".join(note.text for note in notes if note.kind != "assumed")
     elif task.what == "freeway":
         files = uploaded(workspace, task.upload)
         dataset = with_freeway(dataset, files, task.options, tracker.progress)
@@ -127,7 +135,9 @@ def _with_data(job: Job, task: AddTask, dataset: Dataset, tracker: Tracker) -> t
     find_routes(workspace.dataset(key), routing, key, tracker)
 
     def edit(study: StudyRecord) -> StudyRecord:
-        study = edits.with_routing(study, zones=routing.zones, zone_count=routing.zone_count)
+        study = edits.with_routing(
+            study, **routing.model_dump(include={"zones", "zone_count", "ignore_count"})
+        )
         study = study.with_fields(data=key, origin=origin)
         return edits.with_question(study, "freeway") if task.what == "freeway" else study
 

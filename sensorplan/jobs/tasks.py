@@ -11,6 +11,7 @@ from sensorplan.study.study import Key, Part
 
 Addition = Literal[
     "demand",
+    "counts",
     "routes",
     "zones",
     "freeway",
@@ -67,6 +68,7 @@ class AnalysisTask(Part):
     rate: float = Field(0.1, ge=0, le=1)
     budgets: tuple[float, ...] = ()
     upload: Key | None = None
+    options: ReadOptions = ReadOptions()
 
 
 class SweepTask(Part):

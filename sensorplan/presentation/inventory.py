@@ -1,6 +1,11 @@
 """How much a dataset holds."""
 
+from typing import Any
+
+import numpy as np
+
 from networks.dataset import Traffic
+from networks.traffic.gateway_edits import gateway_volumes
 
 
 def inventory(traffic: Traffic) -> dict[str, float]:
@@ -23,3 +28,18 @@ def inventory(traffic: Traffic) -> dict[str, float]:
             kind = "places" if corridor.speeds.stations is None else "stations"
             counts[kind], counts["periods"] = corridor.speeds.speed.shape
     return counts
+
+
+def gateway_records(traffic: Traffic) -> list[dict[str, Any]]:
+    """Each gateway of assumed traffic, with its vehicles an hour before any fit to counts."""
+    network, demand = traffic.network, traffic.fit.prior if traffic.fit else traffic.demand
+    if network is None or demand is None:
+        return []
+    records = []
+    for gateway in gateway_volumes(network, demand):
+        nodes = [network.node_index[node] for node in gateway.node_ids]
+        links = np.flatnonzero(np.isin(network.tail, nodes) | np.isin(network.head, nodes))
+        street = next(filter(None, (network.names[link] for link in links)), "")
+        where = {"gateway": gateway.zone_id, "node_id": gateway.node_ids[0], "street": street}
+        records.append(where | {"vehicles": round(gateway.vehicles)})
+    return records

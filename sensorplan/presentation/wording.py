@@ -6,7 +6,7 @@ from collections import Counter
 from networks.errors import counted, listed
 from networks.numbers import figure, money, percent
 from sensorplan.presentation import metrics
-from sensorplan.study.results import Result, ScoredLayout
+from sensorplan.study.results import Result, ScoredLayout, TrafficBasis
 from solvers.catalogue import model_named
 
 NOTE_TITLES = {"warning": "Warning", "left-out": "Left out", "assumed": "Assumed", "read": "Read"}
@@ -16,6 +16,14 @@ _COLUMN_TITLES = {
     "route_id": "Route",
     "o_zone_id": "From zone",
     "d_zone_id": "To zone",
+    "geh": "GEH",
+    "geh_held_out": "GEH, held out",
+    "geh_under_5_share": "GEH under 5",
+    "geh_under_5_held_out_share": "GEH under 5, held out",
+    "rmse_share": "%RMSE",
+    "rmse_held_out_share": "%RMSE, held out",
+    "error_share": "Error",
+    "error_held_out_share": "Error, held out",
 }
 
 
@@ -23,7 +31,22 @@ def headline(result: Result) -> list[str]:
     """Such as 45 sensors, $33,750, 100% of routes seen, proven best."""
     if not result.has_layout:
         return ["No layout meets the rules" if result.status == "infeasible" else "No layout found"]
-    return [sensor_count(result), money(result.cost), *result.headline, proof(result)]
+    return [sensor_count(result), money(result.cost), *result.headline, _on_its_traffic(result)]
+
+
+def _on_its_traffic(result: Result) -> str:
+    """A proof holds for the run's traffic, so it says when that is not the planner's own."""
+    basis, verdict = result.traffic, proof(result)
+    if basis is None or (basis.trips != "assumed" and not basis.counted_sites):
+        return verdict
+    return f"{verdict}{',' * (verdict != 'proven best')} on {traffic_in_words(basis)}"
+
+
+def traffic_in_words(basis: TrafficBasis) -> str:
+    """Such as 'your matrix fitted to 504 counted sites'."""
+    trips = {"assumed": "assumed traffic", "matrix": "your matrix", "routes": "the given routes"}
+    fitted = f" fitted to {counted(basis.counted_sites, 'counted site')}"
+    return trips[basis.trips] + fitted * bool(basis.counted_sites)
 
 
 def sensor_count(layout: ScoredLayout) -> str:

@@ -11,7 +11,7 @@ from networks.numbers import money
 from networks.progress import Progress, quiet
 from networks.traffic.pipeline import build_traffic
 from sensorplan.study.plan import Plan
-from sensorplan.study.results import AssumedPrice, PlacedSensor, Result
+from sensorplan.study.results import AssumedPrice, PlacedSensor, Result, TrafficBasis
 from solvers.catalogue import model_named
 from solvers.core.engine import solver_named
 from solvers.core.formulation import Sites, locate, pose, sites_of, type_named
@@ -85,7 +85,13 @@ class Case:
         types = [type_named(name, self.plan.rules) for name in dict.fromkeys(paid_for)]
         if result.status != "scored":
             types += [offer.type for offer in self.problem.offers]
-        return {"assumptions": self.assumptions(types), "assumed_prices": assumed_prices(types)}
+        return {
+            "assumptions": self.assumptions(types),
+            "assumed_prices": assumed_prices(types),
+            "traffic": basis_of(self.dataset, self.traffic)
+            if self.model.needs == "routes"
+            else None,
+        }
 
     def layout_of(self, sensors: Iterable[PlacedSensor]) -> Layout:
         """A result's sensors, at the prices that it recorded."""
@@ -101,6 +107,13 @@ class Case:
             for sensor in sensors
             for site, _ in self.sites.located([sensor])
         )
+
+
+def basis_of(dataset: Dataset, traffic: Traffic) -> TrafficBasis:
+    trips = "routes" if dataset.routes else "assumed" if dataset.demand is None else "matrix"
+    fit = traffic.fit if traffic.fit and traffic.fit.used.any() else None
+    fitted = {"counted_sites": int(fit.used.sum()), "period": fit.period} if fit else {}
+    return TrafficBasis.model_validate({"trips": trips, **fitted})
 
 
 def assumed_prices(types: Iterable[SensorType]) -> tuple[AssumedPrice, ...]:

@@ -9,7 +9,14 @@ from sensorplan.study.sheets import Sheet
 from sensorplan.study.stored_messages import Text, WithMessages
 
 AnalysisKind = Literal[
-    "failures", "phases", "sensitivity", "estimate", "equations", "recovery", "comparison"
+    "failures",
+    "phases",
+    "sensitivity",
+    "estimate",
+    "equations",
+    "recovery",
+    "comparison",
+    "traffic",
 ]
 
 

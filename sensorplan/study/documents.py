@@ -14,6 +14,7 @@ from networks.dataset import Dataset
 from networks.errors import InputError
 from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.disk import read_whole
+from sensorplan.study.migrations import from_format_1
 from sensorplan.study.plan import Side
 from sensorplan.study.results import Result
 from sensorplan.study.study import FORMAT_VERSION, RunRecord, StudyRecord
@@ -104,7 +105,8 @@ def read_manifest(file: Path, name: str) -> StudyRecord:
             f"{name} has study format {version}, from a newer sensorplan; this one reads up to "
             f"format {FORMAT_VERSION}. Upgrade sensorplan to open it. Nothing was changed."
         )
-    return _parsed(StudyRecord, content, file, name)
+    study = _parsed(StudyRecord, content, file, name)
+    return from_format_1(study) if version < 2 else study
 
 
 def read_document(kind: type[M], file: Path, name: str) -> M:

@@ -1,8 +1,10 @@
 """A planner's edits, each a function from a study to a study."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any, Literal
 
+from networks.counts import row_of
+from networks.dataset import RouteOptions
 from networks.errors import InputError, counted
 from networks.validation import changed, validated
 from sensorplan.study.study import Marks, RunRecord, StudyRecord
@@ -33,6 +35,27 @@ def with_rules(study: StudyRecord, **values: Any) -> StudyRecord:
 
 def with_routing(study: StudyRecord, /, **values: Any) -> StudyRecord:
     return with_plan(study, routing=changed(study.plan.routing, **values))
+
+
+def with_counts_switched(study: StudyRecord, rows: Collection[str], *, on: bool) -> StudyRecord:
+    """By file and row, so all parts of a line go together."""
+    others = [each for each in study.plan.routing.ignore_count if row_of(each) not in rows]
+    return with_routing(study, ignore_count=(*others, *(() if on else sorted(rows))))
+
+
+def without_ignored(routing: RouteOptions, files: Collection[str]) -> RouteOptions:
+    """The rows of a file that is replaced or removed are no longer those that were switched off."""
+    kept = (each for each in routing.ignore_count if each.rpartition(":")[0] not in files)
+    return changed(routing, ignore_count=tuple(kept))
+
+
+def with_gateway(
+    study: StudyRecord, node: str, vehicles: float, *, added: bool = False
+) -> StudyRecord:
+    """0 removes it. One that the planner has `added` then leaves no entry behind."""
+    others = [each for each in study.plan.routing.gateway if each.rpartition("=")[0] != node]
+    entry = () if added and not vehicles else (f"{node}={vehicles:g}",)
+    return with_routing(study, gateway=(*others, *entry))
 
 
 def with_param(study: StudyRecord, name: str, value: Any) -> StudyRecord:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from networks.counts import Period
 from networks.errors import InputError
 from networks.validation import Many
 from sensorplan.study.stored_messages import Text, WithMessages
@@ -93,6 +94,14 @@ class AssumedPrice(Record):
     text: str
 
 
+class TrafficBasis(Record):
+    """What the traffic of a run rests on."""
+
+    trips: Literal["assumed", "matrix", "routes"]
+    counted_sites: int = 0  # to which it was fitted
+    period: Period | None = None  # of those counts, and so of its flows
+
+
 class Result(ScoredLayout, WithMessages):
     model: str
     solver: str
@@ -115,6 +124,7 @@ class Result(ScoredLayout, WithMessages):
     warnings: Many[Text] = ()
     assumptions: Many[Text] = ()
     assumed_prices: Many[AssumedPrice] = ()
+    traffic: TrafficBasis | None = None  # None where the model needs none
 
     @property
     def points(self) -> tuple[FrontPoint, ...]:

@@ -14,7 +14,7 @@ from sensorplan.study.plan import Origin, Plan, Side
 from sensorplan.study.stored_messages import Text, WithMessages
 from solvers.core.rules import Place
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Key = Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
 """An id or a content hash. Files are named after keys, so nothing else is accepted."""

@@ -1,44 +1,56 @@
 """The command `estimate`."""
 
-from typing import Annotated, Any, Literal
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
-from networks.traffic.pipeline import build_traffic
-from sensorplan.analysis import layout_analyses
+from sensorplan.analysis import estimates
 from sensorplan.files.sources import OpenedSource
+from sensorplan.presentation.typed_numbers import Quantity
 from sensorplan.runs.tracker import Tracker
 from sensorplan.study.analyses import AnalysisRecord
 from sensorplan_cli import options
 from sensorplan_cli.analysis_steps import analyse
-from sensorplan_cli.options import (
-    AnalysisOutput,
-    AsJson,
-    Counts,
-    Source,
-    with_options,
-)
+from sensorplan_cli.numbers import parser_of
+from sensorplan_cli.options import AsJson, Source, with_options
 
 
-@with_options(options.INPUT_BUT_COUNTS)
+def _error_option(flag: str, of: str) -> Any:
+    help = f"How far {of} may be off, as a share."
+    return typer.Option(flag, parser=parser_of(Quantity(flag, "share")), metavar="X", help=help)
+
+
+@with_options(options.INPUT)
 def estimate(
-    counts: Counts,
     source: Source = None,
     model: Annotated[
-        Literal["od-estimation", "link-flows"] | None,
+        estimates.Estimated,
         typer.Option(
             help="The matrix, or every link's flow. Default: flows if the counts fix all."
         ),
     ] = None,
-    output: AnalysisOutput = None,
+    prior_error: Annotated[float | None, _error_option("--prior-error", "a pair's trips")] = None,
+    count_error: Annotated[float | None, _error_option("--count-error", "a count")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A .csv, .xlsx or .omx file; or the study itself, to keep this for the report.",
+        ),
+    ] = None,
     as_json: AsJson = False,
     **given: Any,
 ) -> None:
-    """The counts file has the columns link_id and count."""
+    """It uses --counts and the source's own counts. The matrix is in the period of the counts."""
+    for name, value in (("fit_prior_error", prior_error), ("fit_count_error", count_error)):
+        given[name] = given[name] if value is None else value
+    if output is not None and output.suffix.lower() == ".omx":
+        model = model or "od-estimation"
 
     def work(loaded: OpenedSource, tracker: Tracker) -> AnalysisRecord:
-        traffic = build_traffic(loaded.dataset, loaded.plan.routing, progress=tracker.progress)
-        tracker.progress("Estimating")
-        return layout_analyses.estimate(traffic, counts, model)
+        return estimates.estimate(loaded.dataset, loaded.plan, model, progress=tracker.progress)
 
-    analyse(work, source, given, output, as_json, [counts])
+    analyse(work, source, given, output, as_json, from_counts=True)

@@ -10,8 +10,8 @@ from networks.arrays import BoolArray, FloatArray, IntArray
 from networks.errors import counted
 from networks.messages import Message
 from networks.numbers import percent
-from solvers.core.details import ResultDetails
 from networks.traffic.zone_areas import trips_start_anywhere
+from solvers.core.details import ResultDetails
 from solvers.core.problem import Problem
 from solvers.core.sensors import Ability, Layout, cost_of
 from solvers.core.solution import LISTED_MOST, Item, Listing, Score, served_share

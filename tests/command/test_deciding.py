@@ -57,14 +57,6 @@ def test_sensitivity():
     assert "cannot be swept" in refusal("sensitivity town --model screen-line --vary colour")
 
 
-def test_estimate_moves_the_matrix_to_the_counts():
-    Path("counts.csv").write_text("link_id,count\ndc,80\n")
-    run("estimate town --counts counts.csv -o trips.csv")
-    trips = {row["o_zone_id"]: float(row["volume"]) for row in rows_of("trips.csv")}
-    assert trips == pytest.approx({"a": 100, "b": 60, "d": 80}, abs=1)
-    assert answer("info town --demand trips.csv")["trips"] == pytest.approx(240, abs=1)
-
-
 def test_equations_filled_in_give_back_the_route_flows():
     Path("layout.csv").write_text("link_id,type\nab,scanner\nbc,counter\ndc,counter\n")
     run("equations town --layout layout.csv -o equations.csv")

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from sensorplan.files.study_file import read_study_file, write_study_file
+from sensorplan.study.study import FORMAT_VERSION
 from sensorplan.study.workspace import Workspace
 from tests.command_line import answer, rows_of, run
 from tests.sensorplan.studies import members_of
@@ -29,7 +30,8 @@ def test_nothing_is_lost_on_opening(path, tmp_path):
     copy = members_of(tmp_path / "copy.sensorplan")
     for name, content in members_of(path).items():
         if name.endswith(".json"):
-            assert holds_all_of(json.loads(copy[name]), json.loads(content)), name
+            migrated = {"format": FORMAT_VERSION} if name == "study.json" else {}
+            assert holds_all_of(json.loads(copy[name]), json.loads(content) | migrated), name
         else:
             assert copy[name] == content, name
     run("export", path, "-o", tmp_path / "report.html")

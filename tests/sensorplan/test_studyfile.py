@@ -44,7 +44,7 @@ def test_a_freeway_study(tmp_path):
 
 @pytest.mark.parametrize(
     ("version", "words"),
-    [(2, "newer"), (1.5, "newer"), ("2", "damaged"), (0, "damaged"), (None, "damaged")],
+    [(3, "newer"), (2.5, "newer"), ("2", "damaged"), (0, "damaged"), (None, "damaged")],
 )
 def test_other_formats_are_refused(saved, tmp_path, version, words):
     path = tmp_path / "other.sensorplan"

@@ -12,10 +12,9 @@ from networks.notes import Note
 from networks.numbers import figure, percent
 from networks.traffic.fit import tolerances
 from networks.traffic.fit.sites import FAR, CountedVolumes
-from networks.traffic.fit.statistics import PEAK_HOUR_SHARE, relative_error
+from networks.traffic.fit.statistics import ENOUGH_TO_JUDGE, PEAK_HOUR_SHARE, relative_error
 
 PERIODS = {"hour": "an hour", "day": "a day"}
-ENOUGH_TO_JUDGE = 10  # sites
 CLEARLY_WORSE = 0.01  # more error, as a share of the counts
 
 

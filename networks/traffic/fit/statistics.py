@@ -10,6 +10,7 @@ from networks.arrays import FloatArray
 from networks.counts import Period
 
 PEAK_HOUR_SHARE = 0.1  # of a day's traffic: the usual K factor, and the only conversion we make
+ENOUGH_TO_JUDGE = 10  # sites, below which held-out figures say little
 GOOD_GEH = 5.0
 GOOD_SHARE = 0.85  # the usual test asks for a GEH under GOOD_GEH at this share of the sites
 

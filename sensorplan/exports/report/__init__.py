@@ -1,6 +1,7 @@
 """One run as a single HTML file that needs no network and prints on A4 or Letter."""
 
 import json
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
@@ -16,7 +17,9 @@ from sensorplan.exports.report import tables
 from sensorplan.exports.report.maps import maps_of
 from sensorplan.exports.report.symbols import symbols_of
 from sensorplan.presentation import wording
+from sensorplan.presentation.count_comparison import CountComparison
 from sensorplan.presentation.figures.analyses import analysis_chart
+from sensorplan.presentation.figures.counts import counts_chart
 from sensorplan.presentation.figures.general import charts_of
 from sensorplan.presentation.figures.style import Chart
 from sensorplan.study.documents import WholeStudy
@@ -41,7 +44,10 @@ def report_html(whole: WholeStudy, run: RunRecord, export: Export) -> str:
     charts = charts_of(result)
     analyses = [whole.analyses[key] for key in run.analyses.values()]
     drawn = [analysis_chart(analysis) for analysis in analyses]
-    figures = [*charts, *filter(None, drawn)]
+    comparison = CountComparison.of(traffic)
+    comparison = comparison if comparison and comparison.fit.used.any() else None
+    scatter = replace(counts_chart(comparison), tab="trade-off") if comparison else None
+    figures = [*charts, *filter(None, (*drawn, scatter))]
     symbols = symbols_of(result.sensors, run.plan.rules.types)
     notes = _notes(study, run, export)
     return _TEMPLATES.get_template("report.html").render(
@@ -53,6 +59,9 @@ def report_html(whole: WholeStudy, run: RunRecord, export: Export) -> str:
         headline=wording.headline(result),
         meaning=_meaning(result),
         trips_assumed=bool(traffic and traffic.routes and traffic.routes.demand.assumed),
+        comparison=comparison,
+        scatter=scatter,
+        fit_tables=comparison and tables.of_comparison(comparison, LISTED_MOST),
         maps=maps_of(export, symbols),
         symbols=symbols.values(),
         credit=export.dataset.credits_openstreetmap,

@@ -9,6 +9,7 @@ from networks.numbers import money
 from sensorplan.exports.layouts import Export
 from sensorplan.presentation import wording
 from sensorplan.presentation.comparison import side_by_side
+from sensorplan.presentation.count_comparison import CountComparison
 from sensorplan.runs.trade_off_points import point_result
 from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.documents import WholeStudy
@@ -64,6 +65,12 @@ def of_analysis(analysis: AnalysisRecord, most: int) -> ReportTable:
     return _of_sheet(
         analysis.sheet, len(analysis.sheet.rows) if analysis.kind == "phases" else most
     )
+
+
+def of_comparison(comparison: CountComparison, most: int) -> tuple[ReportTable, ReportTable]:
+    """The figures by group of roads, and the worst sites."""
+    worst = Sheet.of_records("", [comparison.site_record(at) for at in comparison.worst(most)])
+    return _of_sheet(comparison.by_group, len(comparison.by_group.rows)), _of_sheet(worst, most)
 
 
 def _of_sheet(sheet: Sheet, most: int) -> ReportTable:
