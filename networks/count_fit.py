@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from networks.arrays import BoolArray, FloatArray
-from networks.counts import Period
+from networks.counts import Period, row_of
 from networks.demand import Demand
 
 
@@ -35,3 +35,9 @@ class CountFit:
     new_routes: int  # added over counted roads that no route used
     local_trips: float  # added along runs of busy road, where the trips were assumed
     refused: bool  # changing trips and shares made it worse, so the traffic is only scaled
+
+    @property
+    def places_used(self) -> int:
+        """The sites in use, with the parts of one counted line taken as one."""
+        sites = (site for site, used in zip(self.sites, self.used, strict=True) if used)
+        return len({row_of(site.count_ids[0]) for site in sites})

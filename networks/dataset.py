@@ -104,7 +104,7 @@ class RouteOptions(BaseModel):
         ge=2,
         le=1000,
         title="Number of zones",
-        description="How many zones to generate for a network that has none.",
+        description="How many zones to generate, besides the gateways, where there are none.",
     )
     centroids: Literal["yes", "no"] | None = Field(
         None,

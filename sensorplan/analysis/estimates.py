@@ -15,6 +15,7 @@ from networks.progress import Progress, quiet
 from networks.traffic.fit.sites import combined
 from networks.traffic.fit.tolerances import COUNT_ERROR
 from networks.traffic.pipeline import build_traffic
+from networks.traffic.zone_areas import trips_start_anywhere
 from networks.validation import changed
 from sensorplan.analysis.traffic_check import NO_COUNTS, caveats
 from sensorplan.presentation.count_comparison import PERIODS
@@ -158,8 +159,13 @@ def _link_flows(
         f"{counted(len(counts), 'count')} gave the flow on {counted(inferred, 'more link')}.",
         *_about(network, open_roads, "The counts do not determine these links' flows"),
         *_about(network, flow < 0, "Counts that disagree give these links a negative flow"),
-        *(note.message for note in dataset.notes if note.topic == "counts"),
+        *caveats(dataset, traffic),
     ]
+    if trips_start_anywhere(network.zones):
+        summary.append(
+            "Flow is taken to be conserved at every junction but the zones' own nodes. Trips that "
+            "start along the streets make the inferred flows approximate."
+        )
     if two_way := len(in_use) - len(counts):
         summary.append(f"Not used: {counted(two_way, 'count')} of both directions together.")
     rows = tuple(zip(*columns.values(), strict=True))

@@ -39,7 +39,7 @@ class CountComparison:
     @property
     def is_judged(self) -> bool:
         """Whether there are enough sites for held-out figures to mean something."""
-        return int(self.fit.used.sum()) >= statistics.ENOUGH_TO_JUDGE
+        return self.fit.places_used >= statistics.ENOUGH_TO_JUDGE
 
     @property
     def findings(self) -> list[str]:
@@ -56,6 +56,8 @@ class CountComparison:
                 "Held-out figures are what to expect on roads without a count."
             )
         method = f"The usual test of a model asks for {percent(statistics.GOOD_SHARE)}."
+        if self.fit.places_used < self.fit.used.sum():
+            method += " A counted line is a site on each of its links, so long ones weigh more."
         if self.fit.period == "day":
             method += (
                 f" GEH is for an hour, taken as {percent(statistics.PEAK_HOUR_SHARE)} of the day."

@@ -112,7 +112,7 @@ class Case:
 def basis_of(dataset: Dataset, traffic: Traffic) -> TrafficBasis:
     trips = "routes" if dataset.routes else "assumed" if dataset.demand is None else "matrix"
     fit = traffic.fit if traffic.fit and traffic.fit.used.any() else None
-    fitted = {"counted_sites": int(fit.used.sum()), "period": fit.period} if fit else {}
+    fitted = {"counted_sites": fit.places_used, "period": fit.period} if fit else {}
     return TrafficBasis.model_validate({"trips": trips, **fitted})
 
 

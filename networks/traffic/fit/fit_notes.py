@@ -1,9 +1,12 @@
 """What the planner is told about a fit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
 from networks.count_fit import CountFit
+from networks.counts import Count
 from networks.errors import counted as number_of
 from networks.errors import listed
 from networks.messages import Remedy
@@ -32,7 +35,7 @@ def fit_notes(
         text = (
             f"Some runs of road are counted far busier than the roads that lead to them. They got "
             f"{figure(round(fit.local_trips))} short trips, which are taken to come and go by "
-            "roads that the network lacks."
+            "roads that the network lacks. They count in any share of vehicles, like other trips."
         )
         notes.append(Note("assumed", text))
     unreached = fit.used & (fit.counted > 0) & (fit.fitted <= 0)
@@ -51,12 +54,20 @@ def fit_notes(
     return notes
 
 
+def unknown_count_notes(counts: Sequence[Count], ignored: Sequence[str]) -> list[Note]:
+    known = {name for count in counts for name in (count.id, count.row_id)} if ignored else set()
+    if not (unknown := [name for name in ignored if name not in known]):
+        return []
+    text = f"There is no count {listed(unknown)} to switch off. Name it like {counts[0].row_id}."
+    return [Note("warning", text, remedies=(Remedy("ignore_count"),))]
+
+
 def _error(fit: CountFit, volumes: FloatArray) -> float:
     return relative_error(volumes[fit.used], fit.counted[fit.used]) or 0.0
 
 
 def _summary(fit: CountFit) -> Note:
-    sites = number_of(int(fit.used.sum()), "counted site")
+    sites = number_of(fit.places_used, "counted site")
     if fit.refused:
         text = (
             f"Changing trips and route shares took the traffic further from its {sites}, so the "
@@ -72,7 +83,7 @@ def _summary(fit: CountFit) -> Note:
         text += f" They are off the counts by {_share(_error(fit, fit.fitted))}"
         if not fit.refused:
             text += f", against {_share(_error(fit, fit.before))} before the change"
-        if fit.used.sum() >= ENOUGH_TO_JUDGE:
+        if fit.places_used >= ENOUGH_TO_JUDGE:
             text += f", and by {_share(_error(fit, fit.held_out))} at sites held out of the fit"
         text += "."
     return Note("warning" if fit.refused else "assumed", text)
@@ -101,7 +112,7 @@ def _assumptions(counted: CountedVolumes, allowed: tolerances.Tolerances) -> Not
 
 def _doubts(fit: CountFit) -> list[Note]:
     fitted, scaled = _error(fit, fit.held_out), _error(fit, fit.held_out_scaled)
-    if fit.used.sum() < ENOUGH_TO_JUDGE or fitted <= scaled + CLEARLY_WORSE:
+    if fit.places_used < ENOUGH_TO_JUDGE or fitted <= scaled + CLEARLY_WORSE:
         return []
     text = (
         f"At sites held out of it, the fit is off by {_share(fitted)}, and the scale alone by "

@@ -15,7 +15,7 @@ from networks.network import Network
 from networks.progress import Progress, quiet
 from networks.routes import RouteSet
 from networks.traffic.fit import fit_cache
-from networks.traffic.fit.fit_notes import fit_notes
+from networks.traffic.fit.fit_notes import fit_notes, unknown_count_notes
 from networks.traffic.fit.fitting import FittedFlows, fitted_flows
 from networks.traffic.fit.new_routes import NewRoutes
 from networks.traffic.fit.sites import CountedVolumes, combined
@@ -70,6 +70,8 @@ class _FitRequest:
         network, demand, routes = traffic.network, traffic.demand, traffic.routes
         assert network is not None and demand is not None and routes is not None
         tolerances = Tolerances.of(options, assumed=demand.assumed)
+        unknown = unknown_count_notes(counts, options.ignore_count)
+        traffic = replace(traffic, notes=(*traffic.notes, *unknown))
         counted = combined(counts, set(options.ignore_count), tolerances.count, network.link_count)
         return cls(traffic, network, demand, routes, counted, tolerances, add_routes)
 

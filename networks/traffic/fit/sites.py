@@ -62,7 +62,9 @@ def combined(
         places.setdefault(key, []).append(count.id)
     position = {key: at for at, key in enumerate(places)}
     site = np.array([position[key] for key in keys], dtype=np.int64)
-    on = np.array([count.id not in ignored for count in counts], dtype=bool)
+    on = np.array(
+        [count.id not in ignored and count.row_id not in ignored for count in counts], dtype=bool
+    )
     used = np.bincount(site, on, len(places)) > 0
 
     daily = np.array([count.period == "day" for count in counts], dtype=bool)
