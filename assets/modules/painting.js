@@ -85,7 +85,7 @@ export function paintPlan(context, view) {
   const wider = (more) => (link) => Math.max(view.width(link), 1.5) + more;
   const onLinks = layout.sensors.filter((each) => each.kind === "link" && each.change !== "dropped");
   const barred = marks.kind === "link" ? [...marks.bySite].filter(([, rule]) => rule.mark === "forbidden") : [];
-  for (const look of countsOnShow()) strokeLinks(context, view, look.links, look.colour, wider(look.wider), look.dash);
+  for (const look of countsOnShow()) strokeLinks(context, view, look.links, look.colour, (link) => view.width(link) + look.wider * view.boldness, look.dash);
   strokeLinks(context, view, linksNamed(marks.stretches.flat()), "#f3d9a4", wider(9));
   strokeLinks(context, view, linksNamed(layout.timed), "#3fb796", wider(1));
   if (!layout.timed?.length) strokeLinks(context, view, linksNamed(onLinks.map((each) => each.site)), "#6aaed6", wider(0));
@@ -133,7 +133,7 @@ function paintZones(context, view) {
   const zones = scene.traffic.zones.map(({ id, at }) => [...view.point(at), id]).filter(inView);
   const [unnamed, crowded] = [MOST_ZONE_LABELS, 3 * MOST_ZONE_LABELS].map((most) => zones.length > most);
   const gateways = scene.traffic.gateways ?? {};
-  const named = (id) => !unnamed || (id in gateways && choices.tab === "traffic");
+  const named = (id) => (id in gateways && choices.tab === "traffic") || (!unnamed && !countsOnShow().length);
   for (const [x, y, id] of zones) symbols.zone(context, x, y, named(id) ? id.slice(0, 8) : "", crowded ? 1 : 2.5);
   view.gateways = zones.filter(([, , id]) => id in gateways && named(id)).map(([x, y, id]) => ({ x, y, node: gateways[id] }));
 }

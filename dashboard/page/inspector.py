@@ -71,7 +71,7 @@ def _site(view: View, site: int, choices: Choices) -> tuple[str, list[Component]
     ]
     body = [facts(rows), html.Div(buttons, className="tools")]
     if sites.kind == "link" and view.comparison:
-        body += _counts_on(view.comparison, site)
+        body = [*_counts_on(view.comparison, site), *body]
     if sites.kind == "link" and view.traffic.routes is not None:
         body += _routes_through(view, view.traffic.routes, site)
     return _title(view, place, site), body
@@ -113,11 +113,9 @@ def _counts_on(comparison: CountComparison, link: int) -> Iterator[Component]:
         ]
         rows += [("Held out of the fit", _vehicles(fit.held_out[at]))] * comparison.is_judged
         rows.append(("GEH", f"{comparison.geh[at]:.1f}"))
-        yield controls.row(
-            html.H4(f"Count {listed(fit.sites[at].count_ids, 2)}", className="grow"),
-            switch(comparison, at),
-        )
         yield facts(rows)
+        source = html.Span(listed(fit.sites[at].count_ids, 2), className="hint grow")
+        yield controls.row(source, switch(comparison, at))
         if fit.at_odds[at]:
             yield hint("It is at odds with its neighbours, and so weighs less.")
 

@@ -54,7 +54,9 @@ def _basis(view: View) -> Iterator[Component]:
         yield hint("Add counts, as a table, points or lines, to plan on flows that match them.")
     if view.assumes_trips and not view.has_gateways:
         yield button("Spread the trips over the area", SPREAD, variant="filled")
-    yield controls.row(*(button(label, action) for label, action in COUNT_UPLOADS.items()))
+    yield controls.row(
+        *(button(label, action, size="compact-xs") for label, action in COUNT_UPLOADS.items())
+    )
     rows = {count.row_id: count.file for count in view.dataset.counts}
     for file, number in Counter(rows.values()).items():
         question = f"Remove the counts of {file}? Earlier runs keep them."

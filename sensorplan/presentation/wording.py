@@ -43,9 +43,12 @@ def _on_its_traffic(result: Result) -> str:
 
 
 def traffic_in_words(basis: TrafficBasis) -> str:
-    """Such as 'your matrix fitted to 504 counted sites'."""
+    """Such as 'your matrix fitted to 504 daily counts'."""
     trips = {"assumed": "assumed traffic", "matrix": "your matrix", "routes": "the given routes"}
-    fitted = f" fitted to {counted(basis.counted_sites, 'counted site')}"
+    counts = counted(
+        basis.counted_sites, "daily count" if basis.period == "day" else "hourly count"
+    )
+    fitted = f" fitted to {counts}"
     return trips[basis.trips] + fitted * bool(basis.counted_sites)
 
 

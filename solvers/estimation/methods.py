@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from networks.arrays import FloatArray
+from networks.blas_threads import one_blas_thread
 from networks.errors import InputError
 from networks.messages import Remedy
 from solvers.algorithms.meta_raps import missed_limits
@@ -29,7 +30,6 @@ from solvers.estimation.mpre import WorstCase
 from solvers.estimation.mpre_judge import MpreJudge
 from solvers.estimation.parameters import EstimationParameters
 from solvers.estimation.search import FrontSearch, Judge, is_small
-from solvers.estimation.threads import one_blas_thread
 from solvers.estimation.variance_judge import VarianceJudge
 
 PAIRS_MOST = 12_000

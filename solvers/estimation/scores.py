@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
+from networks.blas_threads import one_blas_thread
 from networks.errors import counted, listed
 from networks.messages import Message, Remedy
 from solvers.core.control import SearchControl
@@ -20,7 +21,6 @@ from solvers.estimation.loads import loads_in_question, loads_of
 from solvers.estimation.mpre import Interval, WorstCase
 from solvers.estimation.parameters import EstimationParameters
 from solvers.estimation.simulation import DRAWS, simulate
-from solvers.estimation.threads import one_blas_thread
 
 TIGHTEN_SECONDS = 10.0
 WORST_LISTED = 20

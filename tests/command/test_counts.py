@@ -30,7 +30,7 @@ def test_every_model_plans_on_the_fitted_traffic():
 def test_the_headline_says_what_a_proof_rests_on():
     assert "proven best\n" in run(ONE_COUNTER).out
     fitted = run(f"{ONE_COUNTER} --counts counts.csv").out
-    assert "proven best on your matrix fitted to 3 counted sites" in fitted
+    assert "proven best on your matrix fitted to 3 daily counts" in fitted
     Path("town/demand.csv").unlink()
     assert "proven best on assumed traffic\n" in run(ONE_COUNTER).out
 

@@ -11,8 +11,8 @@ from networks.folders import cache_folder
 from networks.network import Network
 from networks.routes import RouteSet
 from networks.traffic import route_cache
-from networks.traffic.fit.fitting import FittedFlows
 from networks.traffic.fit.new_routes import NewRoutes
+from networks.traffic.fit.refits import FittedFlows
 from networks.traffic.fit.sites import CountedVolumes
 
 VERSION = 1  # raise it when the same inputs would give another fit

@@ -15,7 +15,7 @@ from networks.demand import Demand
 from networks.formats.sources import open_source
 from networks.progress import Stopped
 from networks.routes import RouteSet
-from networks.traffic.fit import cached_fit, fitted_traffic, fitting
+from networks.traffic.fit import cached_fit, fitted_traffic, refits
 from networks.traffic.fit.folds import folds_of
 from networks.traffic.fit.sites import combined
 from networks.traffic.fit.statistics import relative_error
@@ -224,13 +224,13 @@ def test_a_counted_road_with_no_route_gets_one_unless_routes_were_given():
 
 
 def test_a_worse_fit_is_refused(village, monkeypatch):
-    real = fitting.adjusted
+    real = refits.adjusted
 
     def spoilt(*args, **kwargs):
         found = real(*args, **kwargs)
         return replace(found, volume=2 * found.volume, flow=2 * found.flow)
 
-    monkeypatch.setattr(fitting, "adjusted", spoilt)
+    monkeypatch.setattr(refits, "adjusted", spoilt)
     fitted = fitted_traffic(village, counts_on(village, {"2r": 1100, "3r": 2400}), OPTIONS)
     assert fitted.fit.refused and len(warnings(fitted)) == 1
     np.testing.assert_allclose(fitted.demand.trips, fitted.fit.scale * village.demand.trips)
@@ -296,7 +296,7 @@ def test_a_fit_is_cached_under_all_that_made_it(tmp_path, monkeypatch):
 
 def test_a_fit_can_be_stopped():
     def stop(stage, done):
-        if stage == fitting.STAGE:
+        if stage == refits.STAGE:
             raise Stopped
 
     with pytest.raises(Stopped):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from networks.arrays import BoolArray, FloatArray
+from networks.blas_threads import one_blas_thread
 from networks.network import Network
 from networks.progress import Progress, Stopped
 from networks.routes import RouteSet
@@ -144,7 +145,7 @@ def _fit_each(
             raise Stopped
 
     progress(STAGE, 0.0)
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
         futures = [pool.submit(fit, sites, on_step) for sites in seen]
         try:
             while waiting := wait(futures, timeout=0.1).not_done:

@@ -16,8 +16,8 @@ from networks.progress import Progress, quiet
 from networks.routes import RouteSet
 from networks.traffic.fit import fit_cache
 from networks.traffic.fit.fit_notes import fit_notes, unknown_count_notes
-from networks.traffic.fit.fitting import FittedFlows, fitted_flows
 from networks.traffic.fit.new_routes import NewRoutes
+from networks.traffic.fit.refits import FittedFlows, fitted_flows
 from networks.traffic.fit.sites import CountedVolumes, combined
 from networks.traffic.fit.tolerances import Tolerances
 

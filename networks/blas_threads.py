@@ -1,6 +1,6 @@
 """Holds BLAS to one thread.
 
-The work here is thousands of small products. On a busy machine, BLAS's threads spend far longer
+A search or a fit is thousands of small products. On a busy machine, BLAS's threads spend far longer
 waiting for each other than the products take.
 """
 
