@@ -56,3 +56,21 @@ def test_format_1_is_solved_again_to_the_same_answer(tmp_path):
     run("export", STUDY, "--run", "Budget", "-o", tmp_path / "layout.csv")
     types = sorted(row["type"] for row in rows_of(tmp_path / "layout.csv"))
     assert types == ["radar", "radar", "radar", "scanner"]
+
+
+def test_format_1_keeps_its_assumed_traffic_and_is_saved_as_format_2():
+    study = read_study_file(STUDY).study
+    plans = (study.plan, *(run.plan for run in study.runs))
+    assert study.format == 2 and {plan.routing.assumed_traffic for plan in plans} == {"zones"}
+
+
+def test_format_2_keeps_its_counts_and_scores_the_same():
+    """Its counts are simulated."""
+    path = SAVED / "format-2.sensorplan"
+    whole = read_study_file(path)
+    fitted, refused = (whole.results[run.id] for run in whole.study.runs)
+    assert len(whole.datasets[whole.study.data].counts) == 15
+    assert whole.study.plan.routing.ignore_count == ("simulated.csv:3",)
+    assert refused.message.remedies and fitted.traffic.counted_sites == 14
+    again = answer("evaluate", path, "--run", "Fitted")
+    assert again["objective"] == pytest.approx(fitted.objective, rel=1e-3)
