@@ -17,7 +17,7 @@ from networks.network import Network
 from networks.traffic import assignment
 from networks.traffic.pipeline import build_traffic, warm_up
 
-OPTIONS = RouteOptions()
+OPTIONS = RouteOptions(assumed_traffic="zones")  # the peer routes between single nodes
 CITIES = {  # the file, and the number of pairs that the peer is timed on
     "Chicago-Sketch": ("Chicago-Sketch/ChicagoSketch_net.tntp", 500),
     "Berlin-Center": ("Berlin-Center/berlin-center_net.tntp", 100),
