@@ -86,8 +86,8 @@ def matrix_update(dataset: Dataset, traffic: Traffic) -> AnalysisRecord:
     summary = [*_in_words(changes, fit), *caveats(dataset, traffic)]
     if unseen := len(demand) - len(seen):
         summary.append(
-            f"No count sees {counted(unseen, 'O/D pair')}, whose trips change only with the scale "
-            "and with their zones."
+            f"No count sees {counted(unseen, 'O/D pair')}, whose trips change only with the "
+            "overall level of traffic and with their zones."
         )
     return AnalysisRecord(
         kind="estimate",

@@ -32,7 +32,7 @@ def test_a_point_of_the_accuracy_front_goes_on_the_map_and_out(planner, tmp_path
     counts.assign(count=counts.pop("flow") * 1.2).to_csv(tmp_path / "counts.csv", index=False)
     planner.tab("Decide")
     planner.press("Use real counts")
-    planner.give(planner.button("Estimate from counts…"), tmp_path / "counts.csv")
+    planner.give(planner.button("Estimate from hourly counts…"), tmp_path / "counts.csv")
     assert len(rows_of(planner.download(planner.button("Download CSV")))) == 176
 
 

@@ -37,7 +37,7 @@ def test_counts_are_added_judged_switched_off_and_removed(planner, counts):
     planner.work("Read the file again")
 
     expect(tab).to_contain_text("Your matrix fitted to")
-    expect(tab).to_contain_text("999")
+    expect(tab).to_contain_text("does not have (row 78)")
     expect(planner.page.locator("#legend")).to_contain_text("Model above the count")
     expect(tab.locator(".js-plotly-plot .point").first).to_be_attached()
     planner.page.locator("#worst-sites").get_by_role("button", name="Link 28").click()
@@ -78,7 +78,7 @@ def test_gateways_are_weighed_moved_removed_and_added_on_the_map(planner):
     expect(planner.panel("traffic")).to_contain_text("1,200 an hour")
 
     planner.map  # noqa: B018
-    card.get_by_role("button", name="Move").click()
+    card.get_by_role("button", name="Move", exact=True).click()
     middle = {axis: sum(each[axis] for each in before.values()) / len(before) for axis in "xy"}
     click(middle)
     (moved,) = gateways().keys() - before.keys()

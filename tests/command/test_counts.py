@@ -24,7 +24,7 @@ def test_every_model_plans_on_the_fitted_traffic():
     found = answer(f"{ONE_COUNTER} --counts counts.csv --fit-prior-error 2")
     assert links_of(found) == ["dc"] and found["objective"] == pytest.approx(9000, rel=0.05)
     assert found["traffic"] == {"trips": "matrix", "counted_sites": 3, "period": "day"}
-    assert any("row" in text and "zz" in text for text in found["warnings"])
+    assert any("row 5" in text and "does not have" in text for text in found["warnings"])
 
 
 def test_the_headline_says_what_a_proof_rests_on():

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from sensorplan.files.study_file import read_study_file, write_study_file
+from sensorplan.study.study import FORMAT_VERSION
 from tests.command_line import answer, links_of, refusal, rows_of, run
 from tests.sensorplan.studies import rewrite_manifest
 
@@ -84,7 +85,7 @@ def test_settings_that_were_never_run_survive_an_added_run():
 @pytest.mark.parametrize("harm", ["newer", "damaged"])
 def test_a_newer_or_damaged_study_is_refused_and_left_alone(harm):
     if harm == "newer":
-        rewrite_manifest(STUDY, format=2, novelty=True)
+        rewrite_manifest(STUDY, format=FORMAT_VERSION + 1, novelty=True)
     else:
         STUDY.write_bytes(STUDY.read_bytes()[:-100])
     before = STUDY.read_bytes()

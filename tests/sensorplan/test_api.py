@@ -15,6 +15,7 @@ import sensorplan
 from sensorplan import InputError, Study
 from sensorplan.api.arguments import PLANNING, READING
 from sensorplan.files.study_file import read_study_file
+from sensorplan.study.study import FORMAT_VERSION
 from sensorplan_cli import options
 from tests import command_line
 from tests.command_line import answer, links_of, run, write_town
@@ -131,7 +132,7 @@ def test_saving_serves_the_command_and_loses_nothing(town):
     with pytest.raises(InputError, match="'Later'"):
         study.save("s.sensorplan")
     study.save("s.sensorplan", overwrite=True)
-    rewrite_manifest("s.sensorplan", format=2)
+    rewrite_manifest("s.sensorplan", format=FORMAT_VERSION + 1)
     with pytest.raises(InputError, match="newer"):
         study.save("s.sensorplan", overwrite=True)
 

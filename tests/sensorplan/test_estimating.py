@@ -42,7 +42,7 @@ def test_the_matrix_moves_to_the_counts_and_says_how(counted):
     found = estimate(counted("a,1500\nb,400\nc,1900"), Plan(), "od-estimation")
     trips = column(found, "volume")
     assert trips[:2] == pytest.approx([1500, 400], rel=0.12)
-    assert trips[2] == pytest.approx(70 * found.details["scale"], rel=0.05)
+    assert trips[1] / 500 < trips[2] / 70 < trips[0] / 1000
     assert column(found, "prior") == [1000, 500, 70]
     assert column(found, "counted") == [True, True, False]
     assert found.details["trips_after"] == pytest.approx(sum(trips))
@@ -62,13 +62,13 @@ def test_counts_that_contradict_each_other_empty_no_pair(counted):
 
 
 def test_the_planners_error_settings_are_honoured(counted):
-    def moved(**params):
+    def missed(**params):
         plan = Plan(model="od-estimation", params=params)
-        return estimate(counted("a,1500\nb,400"), plan, "od-estimation").details[
-            "cells_changed_share"
-        ]
+        trips = column(estimate(counted("a,1500\nb,400"), plan, "od-estimation"), "volume")
+        return abs(trips[0] - 1500) + abs(trips[1] - 400)
 
-    assert moved(prior_error=0.01) < moved(count_error=0.5) < moved() < moved(count_error=0.001)
+    assert missed(prior_error=0.01) > missed() > missed(count_error=0.001)
+    assert missed(count_error=0.5) > missed()
 
 
 def test_counts_that_no_route_passes_are_refused(counted):

@@ -224,12 +224,12 @@ def test_highs_ends_with_a_process_that_is_killed(tmp_path):
     script = """if True:
         import numpy as np
         from scipy import sparse
-        from solvers.core.control import Settings
+        from solvers.core.control import SearchControl
         from solvers.algorithms.milp import Program, solve_program
         rows = np.random.default_rng(0).integers(0, 100, (8, 70))
         half = rows.sum(axis=1) // 2
         program = Program(np.ones(70), sparse.csr_array(rows), row_lower=half, row_upper=half)
-        solve_program(program, Settings.within(3600, 0), on_bound=lambda _: print(flush=True))
+        solve_program(program, SearchControl.within(3600), on_bound=lambda _: print(flush=True))
     """
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as process:
         try:
