@@ -1,5 +1,6 @@
 // The page's script. Dash draws the panels; this draws the map, and sends edits in order.
 import { listenForCommands } from "./modules/commands.js";
+import { startDivider } from "./modules/divider.js";
 import { listenToFields } from "./modules/fields.js";
 import { startFinding } from "./modules/finding.js";
 import { startMap, dotOf, pointOf, shownOnMap } from "./modules/map.js";
@@ -8,7 +9,6 @@ import { listenToPointer } from "./modules/pointer.js";
 import { startProgress } from "./modules/progress.js";
 import { openSession, idle } from "./modules/session.js";
 import { startTable } from "./modules/table.js";
-import { keepTypedText } from "./modules/typing.js";
 
 const leaflet = await window.sensorplan.leaflet;
 await new Promise(requestAnimationFrame);
@@ -19,7 +19,7 @@ startProgress();
 startTable();
 startFinding();
 listenToFields();
-keepTypedText();
+startDivider(document.getElementById("work"), document.getElementById("divider"));
 listenForCommands();
 // For tests and benchmarks, which cannot see into a canvas.
 Object.assign(window.sensorplan, { dotOf, pointOf, shownOnMap, idle });

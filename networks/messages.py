@@ -6,7 +6,18 @@ The sentence names no flag, keyword or control. Each front end words the remedie
 from dataclasses import dataclass
 from typing import Literal
 
-Topic = Literal["", "coordinates", "counts", "credit:osm", "demand", "routes", "set-aside"]
+Topic = Literal[
+    "",
+    "coordinates",
+    "counts",
+    "credit:osm",
+    "demand",
+    "freeway",
+    "freeway-line",
+    "out-of-date",
+    "routes",
+    "set-aside",
+]
 """What a message is about, where code has to know. Code never reads the sentence."""
 
 

@@ -3,9 +3,14 @@
 import math
 
 
-def money(amount: float) -> str:
-    """$33,750, or $4.50."""
-    return f"${amount:,.0f}" if float(amount).is_integer() or amount >= 1e5 else f"${amount:,.2f}"
+def money(amount: float, currency: str = "$") -> str:
+    """$33,750, €4.50 or CHF 900."""
+    decimals = 0 if float(amount).is_integer() or amount >= 1e5 else 2
+    return f"{money_prefix(currency)}{amount:,.{decimals}f}"
+
+
+def money_prefix(currency: str) -> str:
+    return currency + " " * (currency[-1].isalpha() or currency.endswith("."))
 
 
 def percent(share: float) -> str:
@@ -17,6 +22,11 @@ def percent(share: float) -> str:
         if whole or share == 0:
             return f"{100 * whole / steps:,g}%"
     return "under 0.001%"
+
+
+def as_written(share: float | None) -> float | None:
+    """The share that `percent` writes, for a chart that formats its own numbers."""
+    return None if share is None else math.floor(share * 1000 + 1e-9) / 1000
 
 
 def figure(value: float | None) -> str:

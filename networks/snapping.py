@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -185,6 +185,7 @@ def _links_for(
 ) -> tuple[int, ...]:
     key = street_key(street)
     named = [each for each in candidates if key and street_key(network.names[each.link]) == key]
+    named = named or [each for each in candidates if abbreviates(street, network.names[each.link])]
 
     def turn(candidate: _Candidate) -> float:
         if math.isnan(heading.bearing):
@@ -217,6 +218,29 @@ def _links_for(
 
 def _angle(one: float, other: float) -> float:
     return abs((one - other + 180) % 360 - 180)
+
+
+def abbreviates(one: str, other: str) -> bool:
+    """Whether they differ only by shortened words, as 'Mass Ave' and 'Massachusetts Avenue' do."""
+    first, second = (
+        [*filter(None, map(street_key, re.split(r"[\s./-]+", n)))] for n in (one, other)
+    )
+
+    def alike(short: str, long: str) -> bool:
+        if len(short) < 2 or not short.isalpha():
+            return short == long or (long.rstrip("stndrh") == short and short.isdigit())
+        contracted = len(short) < 4 and short[0] + short[-1] == long[0] + long[-1]  # Mt, Ft
+        return long.startswith(short) or (contracted and all(letter in long for letter in short))
+
+    pairs = zip(first, second, strict=False)
+    return 0 < len(first) == len(second) and all(alike(*sorted(p, key=len)) for p in pairs)
+
+
+def on_another_street(street: str, names: Iterable[str]) -> bool:
+    """Whether a point names a street, and is on named links of which none is that street."""
+    own, named = street_key(street), [name for name in names if street_key(name)]
+    same = (own in street_key(n) or street_key(n) in own or abbreviates(street, n) for n in named)
+    return bool(own and named) and not any(same)
 
 
 def street_key(name: str) -> str:

@@ -26,11 +26,38 @@ def validated(kind: type[M], values: Mapping[str, Any], subject: str = "") -> M:
             raise InputError(f"'{name}' is not a setting{about}. Leave it out.") from None
         if first["type"] == "missing":
             raise InputError(f"The {name}{about} is missing. Give one.") from None
-        reason = first["msg"].removeprefix("Value error, ").replace("Input should", "It must")
+        reason = _reason(first)
         given = f"{first['input']:g}" if isinstance(first["input"], float) else repr(first["input"])
+        given = "empty" if first["input"] in (None, "") else given
         field = kind.model_fields.get(names[-1]) if names else None
         what = f"“{field.title}”" if field and field.title else f"The {name}{about}"
         raise InputError(f"{what} cannot be {given[:80]}. {reason}.") from None
+
+
+_REASONS = {
+    "greater_than": "It must be over {gt}",
+    "greater_than_equal": "It must be {ge} or more",
+    "less_than": "It must be under {lt}",
+    "less_than_equal": "It must be {le} or less",
+    "string_too_short": "It must not be empty",
+    "string_too_long": "It must have {max_length} characters at most",
+    "string_pattern_mismatch": "It is not written as one",
+    "literal_error": "It must be {expected}",
+    "finite_number": "It must be a number",
+}
+_KINDS = {"int": "a whole number", "float": "a number", "bool": "yes or no", "string": "text"}
+
+
+def _reason(fault: Mapping[str, Any]) -> str:
+    """In our own words: the library's speak of inputs, strings and parsing."""
+    if fault["type"] == "value_error":
+        return str(fault["msg"]).removeprefix("Value error, ").removesuffix(".")
+    if fault["type"] in _REASONS:
+        limits = fault.get("ctx", {}).items()
+        told = {k: f"{v:,.12g}" if isinstance(v, int | float) else v for k, v in limits}
+        return _REASONS[fault["type"]].format_map(told)
+    kind = _KINDS.get(fault["type"].partition("_")[0])
+    return f"It must be {kind}" if kind else "Give another value"
 
 
 def changed(settings: M, /, **values: Any) -> M:

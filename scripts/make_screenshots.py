@@ -27,6 +27,7 @@ def follow_the_tutorial(planner: Planner) -> None:
     planner.press("Inspect")
     planner.ask("Trade O/D accuracy against cost")
     planner.run()
+    planner.tab("Trade-off")
     picture("trade-off")
     planner.open_example("Demo freeway (simulated)")
     planner.run()

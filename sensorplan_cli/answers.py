@@ -39,6 +39,8 @@ def result_json(result: Result) -> dict[str, Any]:
         ],
         "warnings": [*result.warnings, *data_assumed],
         "assumptions": result.assumptions,
+        "partial": result.partial,
+        "currency": result.currency,
         "traffic": result.traffic and dict(result.traffic),
         "listings": [
             {"title": each.title, "total": each.total, "items": [dict(item) for item in each.items]}
@@ -77,7 +79,7 @@ def _print_result(result: Result) -> None:
         _print_table(("Question", "With these sensors"), verdicts)
     _print_table(("Figure", "Value"), wording.figures(result))
     points = [
-        (at, point.sensor_count, money(point.cost), ", ".join(point.headline))
+        (at, point.sensor_count, money(point.cost, result.currency), ", ".join(point.headline))
         for at, point in enumerate(result.front, start=1)
     ]
     _print_table(("Point", "Sensors", "Cost", "Trade-off"), points)

@@ -149,6 +149,7 @@ RULES = [
         ("add_type", list[str], "TYPE=PRICE:CAN", "Your own type, such as radar=900:count,speed."),
         ("link_costs", Path, "FILE", "link_id,cost and, optionally, type: the whole price there."),
         ("class_cost", list[str], "CLASS=PRICE", "The whole price on a road class. Repeatable."),
+        ("currency", str, "SYMBOL", "Written before every price, such as € or CHF. Default: $."),
         ("budget", Quantity("", "money"), "X", "The most to spend."),
         (
             "max_sensors",

@@ -1,10 +1,11 @@
 // What the browser alone keeps: nothing here changes an answer, so none of it is saved.
 import { emit, on } from "./dom.js";
+import { tileAddress } from "./layers.js";
 
 export const choices = {
-  local: {}, // fields that a button will use, and what a tab is showing
+  local: { tiles: tileAddress() }, // fields that a button will use, and what a tab is showing
   folds: new Set(),
-  tab: "summary",
+  tab: "sites",
   tool: "inspect",
   boxing: false,
   selection: null, // {site}, {route} or {gateway}
@@ -20,5 +21,5 @@ export const chooseLocally = (name, value) => choose({ local: { ...choices.local
 
 on("switching", () => {
   choices.folds.clear();
-  choose({ local: { smallest_road: choices.local.smallest_road }, selection: null, tool: "inspect" });
+  choose({ local: { smallest_road: choices.local.smallest_road, tiles: tileAddress() }, selection: null, tool: "inspect" });
 });

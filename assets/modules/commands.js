@@ -1,17 +1,17 @@
 // What buttons do. Any element with data-do is one; what is not listed here goes to the server.
 import { choices, choose, chooseLocally } from "./choices.js";
 import { byId, on, pause, setProps } from "./dom.js";
+import { hearChoosers } from "./fields.js";
 import { chooseFiles, download, listenForFiles, readAgain, retryReading, startJob } from "./files.js";
-import { highlight, viewBox } from "./map.js";
+import { isTileAddress, keepTileAddress } from "./layers.js";
+import { highlight, showTiles, viewBox } from "./map.js";
 import { markSites, selectSite } from "./marking.js";
-import { hush } from "./messages.js";
-import { draw, redrawForms, showTab } from "./panels.js";
-import { scene } from "./scene.js";
+import { hush, say } from "./messages.js";
+import { drawDialog, showTab } from "./panels.js";
+import { scene, siteOf } from "./scene.js";
 import { inTurn, openSession, refusalCount, request, send, sendNow, session } from "./session.js";
 import { selectedRows } from "./table.js";
 
-// A control reports on losing the focus, which may be a moment after the click that took it.
-const FIELD_MS = 60;
 const RUN = { do: "start", task: { kind: "run" } };
 
 const COMMANDS = {
@@ -36,12 +36,21 @@ const COMMANDS = {
     for (let tries = 0; tries < 20 && !byId("notes")?.offsetParent; tries += 1) await pause(100);
     byId("notes")?.closest(".card").scrollIntoView({ behavior: "smooth", block: "nearest" });
   },
-  resize(_, button) {
-    button.textContent = byId("work").classList.toggle("taller") ? "More map" : "More room";
+  show_sensor(sensor) {
+    const site = sensor.kind === scene.marks.kind && scene.layout.sensors.length ? siteOf(sensor) : undefined;
+    if (site !== undefined) selectSite(site, true);
+    else if (sensor.kind === "link") highlight({ links: [sensor.site] }, true);
   },
-  dialog({ name }) {
-    draw(name);
-    setProps(`${name}-panel`, { opened: true });
+  dialog: ({ name }) => inTurn(() => drawDialog(name), false),
+  ask({ value }) {
+    setProps("questions-panel", { opened: false });
+    if (value) send({ do: "set", field: "question", value });
+  },
+  use_tiles() {
+    const address = choices.local.tiles.trim();
+    if (address && !isTileAddress(address)) return say("A tile address starts with https://, and has {z}, {x} and {y} in it.");
+    keepTileAddress(address);
+    return showTiles();
   },
   switch({ study }) {
     setProps("open-panel", { opened: false });
@@ -49,15 +58,14 @@ const COMMANDS = {
   },
   delete_study: ({ study }) => inTurn(async () => {
     await request(`studies/${study}`, { method: "DELETE" });
-    draw("open");
+    await drawDialog("open");
   }),
   mark: ({ mark, sites }) => markSites(sites, mark, false),
-  mark_rows: async ({ mark }) => markSites(await selectedRows(), mark, false),
+  mark_rows: ({ mark }) => markSites(selectedRows(), mark, false),
   remedy({ field, value }) {
     send({ do: "set", field, value });
     send(RUN);
   },
-  set: (command) => send(command).then(redrawForms),
   start: (command) => afterFields(() => startJob(command)),
   choose_files: chooseFiles,
   download: (command) => afterFields(() => download(command)),
@@ -84,8 +92,8 @@ async function addType() {
 
 let refusalsAtPress = 0;
 
-async function afterFields(act) {
-  await pause(FIELD_MS);
+// Leaving a field for a button sends that field, and its refusal may come before the click does.
+function afterFields(act) {
   if (refusalCount() === refusalsAtPress) act();
 }
 
@@ -98,11 +106,12 @@ export function listenForCommands() {
     if (!button || button.disabled || !session.state) return;
     const command = JSON.parse(button.dataset.do);
     if (command.confirm && !window.confirm(command.confirm)) return;
-    hush();
+    hearChoosers();
+    if (refusalCount() === refusalsAtPress) hush();
     (COMMANDS[command.do] ?? ((action) => send(action)))(command, button);
   }, true);
   document.addEventListener("keydown", (event) => {
-    if (event.target.closest?.("input, textarea, select, [role=dialog], [role=menu]")) return;
+    if (event.target.closest?.("input:not([type=checkbox], [readonly]), textarea, select, [role=dialog], [role=menu]")) return;
     if ((event.ctrlKey || event.metaKey) && event.key === "z") send({ do: "undo" });
     if (event.key === "Escape") {
       choose({ selection: null, boxing: false, tool: "inspect" });

@@ -1,33 +1,41 @@
-// Hears a control change. Its id holds its field and the value that it was drawn with.
+// Hears the planner change a control, and sends that edit ahead of anything that follows it.
 import { choices } from "./choices.js";
-import { emit, inputOf, on, setProps } from "./dom.js";
+import { emit, fieldOf, on } from "./dom.js";
+import { Forms } from "./forms.js";
 import { hush } from "./messages.js";
-import { inTurn, sendNow } from "./session.js";
+import { send } from "./session.js";
 
-let known = new Map();
+export const forms = new Forms((id) => window.dash_component_api.getLayout(id)?.props);
+
+let typing = null; // the text field that holds text which has not been sent
+
+export const halfTyped = () => (typing?.isConnected && typing === document.activeElement ? typing : null);
+const isText = (input) => input.id?.startsWith('{"text"');
 
 export function listenToFields() {
-  on("dash:edited", ({ inputs_list: groups }) => {
-    const now = new Map();
-    for (const { id, value = null } of groups.flat()) {
-      const field = id.value ?? id.checked;
-      const text = JSON.stringify(value);
-      now.set(id.drawn, text);
-      const edited = text !== JSON.stringify(JSON.parse(known.get(id.drawn) ?? id.was));
-      if (edited) emit("reported", { field });
-      if (field.startsWith("local.")) choices.local[field.slice("local.".length)] = value;
-      else if (edited) {
-        hush();
-        inTurn(async () => showAsUnderstood(id, value, await sendNow({ do: "set", field, value }, true)));
-      }
-    }
-    known = now;
-  });
+  on("dash:edited", hearChoosers);
+  document.addEventListener("input", ({ target }) => { if (isText(target)) typing = target; });
+  document.addEventListener("focusout", ({ target }) => finishTyping(target), true);
+  document.addEventListener("keydown", ({ key, target }) => key === "Enter" && finishTyping(target), true);
+  on("switching", () => { typing = null; });
 }
 
-// 10k becomes 10,000 in its field, unless the planner has typed on or the form was drawn again.
-function showAsUnderstood(id, typed, { understood: { shown } }) {
-  if (shown === null || shown === typed || !known.has(id.drawn) || inputOf(id.value)?.value !== typed) return;
-  known.set(id.drawn, JSON.stringify(shown));
-  setProps(id, { value: shown });
+// Dash reports a list a moment after it has changed, so a button asks them all first.
+export function hearChoosers() {
+  for (const { field, value } of forms.changes()) edit(field, value);
+}
+
+function finishTyping(input) {
+  if (input !== typing) return;
+  typing = null;
+  edit(fieldOf(input), input.value);
+}
+
+function edit(field, value) {
+  if (field.startsWith("local.")) choices.local[field.slice("local.".length)] = value;
+  else {
+    hush();
+    send({ do: "set", field, value });
+  }
+  emit("edited", { field });
 }

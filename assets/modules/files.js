@@ -2,7 +2,7 @@
 import { choices } from "./choices.js";
 import { byId, element, setProps } from "./dom.js";
 import { hush, say } from "./messages.js";
-import { draw } from "./panels.js";
+import { drawDialog } from "./panels.js";
 import { inTurn, Refusal, request, sendNow, session, studyPath } from "./session.js";
 
 const OPEN = { task: { kind: "open" }, using: ["smallest_road"] };
@@ -67,9 +67,8 @@ async function begin(task) {
 
 // With `upload` it is the open study's own files; without, the upload that was just refused.
 export function readAgain({ upload: id, refusal, asked }) {
-  if (id) lastRead = { kind: "open", upload: id };
-  draw("reading", { options: id ? null : (lastRead.options ?? {}), refusal, asked });
-  setProps("reading-panel", { opened: true });
+  if (id) lastRead = { kind: "open", upload: id, again: true };
+  inTurn(() => drawDialog("reading", { options: id ? null : (lastRead.options ?? {}), refusal, asked }), false);
 }
 
 export function retryReading() {
@@ -81,10 +80,14 @@ export function retryReading() {
 export function download({ kind, analysis }) {
   inTurn(async () => {
     const slow = setTimeout(() => say("Writing the file…", { level: "info" }), 700);
-    const reply = await request(`${studyPath()}/files/${kind}${analysis ? `?analysis=${analysis}` : ""}`).finally(() => {
+    const query = new URLSearchParams(analysis ? { analysis } : { criterion: choices.local.criterion ?? "" });
+    const reply = await request(`${studyPath()}/files/${kind}?${query}`).finally(() => {
       clearTimeout(slow);
       hush();
     });
+    if (session.state.outOfDate && !analysis && kind !== "sensorplan") {
+      say("This is the layout on the map, from before your last changes. Click Run for one that follows them.", { level: "info" });
+    }
     const header = reply.headers.get("Content-Disposition");
     const name = decodeURIComponent((header.match(/filename\*=UTF-8''([^;]+)/) ?? header.match(/filename="?([^";]+)/))[1]);
     const href = URL.createObjectURL(await reply.blob());

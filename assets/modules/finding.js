@@ -37,7 +37,7 @@ function matches(query) {
   const id = query.replace(/^(link|node)\s+/i, "");
   const exact = marks.kind === "cell" ? undefined : network[marks.kind === "link" ? "linkIndex" : "nodeIndex"].get(id);
   const sites = exact === undefined ? [] : [exact];
-  const wanted = plain(query);
+  const wanted = plain(query).replaceAll(",", "").replace(/^(pm|mp|milepost)\s*(?=\d)/, "postmile ");
   for (let site = 0, count = siteCount(); site < count && sites.length < MOST; site += 1) {
     if (site !== exact && plain(siteName(site)).replaceAll(",", "").includes(wanted)) sites.push(site);
   }

@@ -1,31 +1,21 @@
-// The legend, which lists only what is on the map, and the choice of background.
+// The legend, which lists only what is on the map.
 import { byId, element, whole } from "./dom.js";
+import { shows } from "./layers.js";
 import { scene } from "./scene.js";
-import { countsOnShow } from "./painting.js";
+import { colouredLinks } from "./painting.js";
 import * as symbols from "./symbols.js";
 
 const { COLOURS } = symbols;
 const CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
-const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 
 let leaflet = null;
-let tiles = null;
 let listed = "";
 const entries = element("ul");
-const background = element("input", { type: "checkbox", onchange: showBackground });
-const choice = element("label", {}, background, " Street map");
 
 export function startLegend(map, fitAll) {
   leaflet = map;
-  tiles = L.tileLayer(TILES, { attribution: CREDIT, maxNativeZoom: 19, maxZoom: 21, className: "tiles" });
-  background.checked = localStorage.getItem("sensorplan.tiles") === "on";
   const fit = element("button", { className: "link", onclick: fitAll }, "Zoom to fit");
-  byId("legend").append(entries, element("div", { className: "row" }, choice, fit));
-}
-
-function showBackground() {
-  localStorage.setItem("sensorplan.tiles", background.checked ? "on" : "off");
-  leaflet[background.checked && scene.network.onEarth ? "addLayer" : "removeLayer"](tiles);
+  byId("legend").append(entries, element("div", { className: "row" }, fit));
 }
 
 export function drawLegend() {
@@ -34,8 +24,6 @@ export function drawLegend() {
   const key = JSON.stringify([rows.map(([label]) => label), scene.network.onEarth, scene.network.fromOsm]);
   if (key === listed) return;
   listed = key;
-  choice.hidden = !scene.network.onEarth;
-  showBackground();
   leaflet.attributionControl.setPrefix(scene.network.fromOsm && `Roads ${CREDIT}`);
   entries.replaceChildren(...rows.map(([label, paint]) => element("li", {}, swatch(paint), label)));
 }
@@ -58,10 +46,10 @@ function* lines() {
   const { network, traffic, layout, highlight, marks: rules } = scene;
   if (network.sketched && rules.kind !== "cell") yield ["A sketch: no coordinates", () => {}];
   const flow = traffic.fittedFor ? "Fitted flow" : traffic.flowsAssumed ? "Assumed flow" : "Flow";
-  if (traffic.most > 0) yield [`${flow}, up to ${whole(traffic.most)} ${traffic.fittedFor ?? ""}`, line(COLOURS.road, 5)];
-  for (const { label, colour, wider, dash } of countsOnShow()) yield [label, line(colour, 2.5 + wider, dash)];
+  if (traffic.most > 0 && shows("flow")) yield [`${flow}, up to ${whole(traffic.most)} ${traffic.fittedFor ?? ""}`, line(COLOURS.road, 5)];
+  for (const { label, colour, wider, dash } of colouredLinks()) yield [label, line(colour, 2.5 + wider, dash)];
   if (traffic.connectors.size) yield ["Zone connector", line(COLOURS.road, 1, [3, 3])];
-  if (rules.kind === "link" && traffic.zones.length) yield [traffic.zonesAssumed ? "Assumed zone" : "Zone", (context) => symbols.zone(context, 12, 9, "1")];
+  if (rules.kind === "link" && traffic.zones.length && shows("zones")) yield [traffic.zonesAssumed ? "Assumed zone" : "Zone", (context) => symbols.zone(context, 12, 9, "1")];
   if (network.road) yield ["Freeway, in cells", line(COLOURS.road, 6)];
   if (layout.sections?.length) yield ["Section boundary", (context) => { context.rotate(Math.PI / 2); context.translate(-3, -21); line(COLOURS.blue, 1.5)(context); }];
   if (rules.stretches.length) yield ["Stretch to time", line("#f3d9a4", 8)];

@@ -1,15 +1,18 @@
 // Keeps the map in step with the study. Geometry is fetched once; an edit repaints only the plan.
 import { choices } from "./choices.js";
-import { byId, emit, on } from "./dom.js";
+import { byId, emit, on, setProps } from "./dom.js";
+import { rememberBaseMap, show, showBaseMap, shows, tileAddress } from "./layers.js";
 import { drawLegend, startLegend } from "./legend.js";
-import { say } from "./messages.js";
+import { isSaying, say } from "./messages.js";
 import { paintPlan, paintRoads, paintTarget } from "./painting.js";
+import { panelsSettled } from "./panels.js";
 import { Projection } from "./projection.js";
 import { ADOPT, boxOf, linksNamed, scene, siteOf, toWorld } from "./scene.js";
 import { idle, request, session, studyPath } from "./session.js";
 
-const FIT = { paddingTopLeft: [30, 40], paddingBottomRight: [30, 14], animate: false };
-const LEGEND = { x: 220, y: 160 }; // the corner that it takes once a plan has added its rows
+const FIT = { paddingTopLeft: [24, 52], paddingBottomRight: [24, 24], animate: false };
+const LEGEND = { x: 220, y: 125 }; // the corner that it takes once a plan has added its rows
+const FEW_ZONES = 40;
 
 let leaflet = null;
 let view = null;
@@ -22,6 +25,7 @@ let aimedAt = "null"; // the target that is painted
 let editsPending = false;
 const layers = {};
 const keys = {};
+let savedMarks = null; // as the server last sent them
 
 const placeOf = (map) => `${map.getZoom()} ${map.getPixelBounds().min}`;
 
@@ -43,7 +47,15 @@ export function startMap(map) {
     map.invalidateSize({ animate: false });
     if (unmoved) fitAll();
   }).observe(map.getContainer());
-  startLegend(map, fitAll);
+  startLegend(map, () => fitAll());
+  map.on("overlayadd overlayremove", () => requestAnimationFrame(() => { paintAll(); catchUp(); }));
+  map.getContainer().addEventListener("click", ({ isTrusted, target }) => isTrusted && target.type === "radio" && rememberBaseMap(), true);
+  let tab = choices.tab;
+  on("chosen", (changes) => {
+    if (changes.tool === "corridor") fitAll(scene.network.world);
+    if (changes.tab && (tab === "traffic") !== (changes.tab === "traffic")) show("counts", changes.tab === "traffic");
+    tab = choices.tab;
+  });
   on("state", catchUp);
   on("chosen", (changes) => ("local" in changes ? catchUp() : ("selection" in changes || "tab" in changes) && repaint()));
   on("settled", () => {
@@ -56,6 +68,12 @@ export function startMap(map) {
   on("drawn", uncoverSelection);
 }
 
+export function showTiles() {
+  if (tileAddress()) setProps("own-tiles", { url: tileAddress() });
+  showBaseMap(scene.network.onEarth);
+  byId("map-area").classList.toggle("plane", !scene.network.onEarth);
+}
+
 // After an edit that is shown at once, the server's marks wait until all edits have been sent.
 export function showEditAhead() {
   editsPending = true;
@@ -66,17 +84,23 @@ export function showEditAhead() {
 async function catchUp() {
   if (loading || !session.state) return;
   const against = choices.local.against ?? "";
-  const wanted = { ...session.state.keys.map, layout: `${session.state.keys.map.layout} ${against}` };
+  const seen = shows("seen") ? "1" : "";
+  const wanted = { ...session.state.keys.map, layout: `${session.state.keys.map.layout} ${against} ${seen}` };
   const stale = Object.keys(wanted).filter((part) => keys[part] !== wanted[part] && !(part === "marks" && editsPending));
   if (!stale.length) return;
   const { study } = session.state;
   loading = true;
   try {
-    const parts = await Promise.all(stale.map((part) => request(`${studyPath()}/map/${part}?against=${against}`)));
+    const parts = await Promise.all(stale.map((part) => request(`${studyPath()}/map/${part}?against=${against}&seen=${seen}`)));
     adopt(stale, parts, study);
     for (const part of stale) keys[part] = wanted[part];
   } catch (error) {
-    return say(error.message);
+    if (savedMarks && !editsPending) {
+      ADOPT.marks(savedMarks); // without the clicks that were not kept
+      repaint();
+      emit("scene");
+    }
+    return isSaying(error.message) || say(error.message);
   } finally {
     loading = false;
   }
@@ -87,10 +111,13 @@ function adopt(stale, parts, study) {
   const before = scene.marks;
   const wasOnEarth = scene.network?.onEarth;
   stale.forEach((part, at) => (part === "marks" && editsPending && !stale.includes("network")) || ADOPT[part](parts[at]));
+  savedMarks = parts[stale.indexOf("marks")] ?? savedMarks;
+  if (stale.includes("network")) showTiles();
+  if (fitted !== study) show("zones", !scene.traffic.zonesAssumed && scene.traffic.zones.length <= FEW_ZONES);
   const otherSites = before?.kind !== scene.marks.kind || before?.cells?.length !== scene.marks.cells?.length;
   if (otherSites && choices.selection) emit("deselect");
   if (stale.includes("layout") && !routeDrawn) scene.highlight = { links: [], others: [], points: [] };
-  if (fitted !== study || wasOnEarth !== scene.network.onEarth || (otherSites && scene.network.road)) fitAll();
+  if (fitted !== study || wasOnEarth !== scene.network.onEarth || ((otherSites || stale.includes("network")) && scene.network.road)) fitAll();
   fitted = study;
   if (stale.includes("network") || stale.includes("traffic") || otherSites || before.side !== scene.marks.side) paintAll();
   else repaint();
@@ -134,16 +161,14 @@ function boundsOf([left, top, right, bottom]) {
   return L.latLngBounds(leaflet.unproject([left, top], 0), leaflet.unproject([right, bottom], 0));
 }
 
-function fitAll() {
+function fitAll(only = null) {
   const { world, road } = scene.network;
-  const points = scene.marks.kind === "cell" || !world.length ? road : world;
-  const box = boxOf(points);
-  if (Number.isFinite(box[0])) {
-    const fit = (more) => leaflet.fitBounds(boundsOf(box), { ...FIT, maxZoom: 19, ...more });
-    fit(scene.marks.kind === "cell" ? { paddingBottomRight: [60, 50] } : {});
-    if (scene.marks.kind !== "cell" && underLegend(points)) fit({ paddingTopLeft: [LEGEND.x, FIT.paddingTopLeft[1]] });
-  }
-  wholeAt = placeOf(leaflet);
+  const box = boxOf(only ?? (scene.marks.kind === "cell" || !world.length ? road : world));
+  const more = scene.marks.kind === "cell" ? { paddingBottomRight: [60, 50] } : {};
+  const fit = (padding) => leaflet.fitBounds(boundsOf(box), { ...FIT, maxZoom: 19, ...padding });
+  if (Number.isFinite(box[0])) fit(more);
+  if (scene.marks.kind !== "cell" && underLegend(world)) fit({ paddingBottomRight: [FIT.paddingBottomRight[0], LEGEND.y] });
+  wholeAt = only ? null : placeOf(leaflet);
 }
 
 function underLegend(world) {
@@ -159,7 +184,7 @@ export function bringIntoView(world) {
   const crowded = pixels < 40 && scene.network.usualSpan * view.scale < 30;
   if (crowded || !leaflet.getBounds().contains(boundsOf(box))) {
     const roomy = Math.log2(70 / scene.network.usualSpan);
-    leaflet.fitBounds(boundsOf(box), { ...FIT, maxZoom: Math.max(leaflet.getZoom(), Math.min(18, roomy)) });
+    leaflet.fitBounds(boundsOf(box), { ...FIT, maxZoom: Math.max(leaflet.getZoom(), Math.min(17, roomy)) });
   }
 }
 
@@ -185,7 +210,7 @@ function uncoverSelection() {
   uncovered = selection;
   const [x, y] = view.site(selection.site);
   const { left, top } = leaflet.getContainer().getBoundingClientRect();
-  if (left + x > card.left - 10 && top + y < card.bottom + 10) leaflet.panBy([left + x - card.left + 60, 0]);
+  if (left + x < card.right + 10 && top + y < card.bottom + 10) leaflet.panBy([left + x - card.right - 60, 0]);
 }
 
 export function viewBox() {
@@ -213,9 +238,9 @@ function onPage({ x, y }) {
 }
 
 export function shownOnMap() {
-  if (!view || loading || editsPending || !idle() || document.querySelector("[data-dash-is-loading=true]") || fitted !== session.state.study) return null;
+  if (!view || loading || editsPending || !idle() || !panelsSettled() || fitted !== session.state.study) return null;
   const { network, marks, layout, highlight: lit } = scene;
   const ids = marks.kind === "link" ? network.ids : marks.kind === "node" ? network.nodeIds : marks.cells;
   const rules = Object.fromEntries([...marks.bySite].map(([site, { mark }]) => [ids[site], mark]));
-  return { links: network.ids.length, rules, ...layout, highlighted: lit.links, points: lit.points.length / 2, gateways: view.gateways.map((each) => ({ node: each.node, ...onPage(each) })) };
+  return { links: network.ids.length, rules, ...layout, names: view.names.map(({ name }) => name), highlighted: lit.links, points: lit.points.length / 2, gateways: view.gateways.map((each) => ({ node: each.node, ...onPage(each) })) };
 }

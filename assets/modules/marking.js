@@ -15,7 +15,7 @@ export function markSites(sites, mark, toggle) {
   const name = choices.local.name ?? "";
   for (const site of sites) {
     if (freeing) bySite.delete(site);
-    else bySite.set(site, { mark, type: name });
+    else if (mark === "existing" || bySite.get(site)?.mark !== "existing") bySite.set(site, { mark, type: name });
   }
   showEditAhead();
   send({ do: "mark", sites, mark, toggle, name });

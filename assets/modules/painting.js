@@ -1,6 +1,8 @@
 // Paints two canvases: the roads, which change only with the view, and all that stands on them.
 import { choices } from "./choices.js";
 import { countLayers } from "./counts.js";
+import { placeLabels, straightest } from "./labels.js";
+import { shows } from "./layers.js";
 import { linksNamed, scene, siteOf } from "./scene.js";
 import * as symbols from "./symbols.js";
 
@@ -9,6 +11,12 @@ const ARROW_FROM_PX = 42;
 const MOST_ZONE_LABELS = 70;
 const MOST_CROSSES = 400;
 const BATCH = 200; // a canvas strokes many short paths faster than one long one
+const LEAST_NAMED_PX = 36;
+const SIGHT = {
+  missed: { label: "Under a third of its vehicles seen", colour: "#d55e00", wider: 1, dash: [6, 3] },
+  partly: { label: "Partly seen", colour: "#e6c34a", wider: 0.5, dash: [] },
+  seen: { label: "Two thirds or more seen", colour: "#56b4a0", wider: 0.5, dash: [] },
+};
 const ALONG = { start: 0.24, end: 0.76 };
 
 export function paintRoads(context, view) {
@@ -16,7 +24,7 @@ export function paintRoads(context, view) {
   const visible = view.linksWithin(0, 0, view.size.x, view.size.y);
   const groups = new Map();
   for (const link of visible) {
-    const idle = traffic.flows !== null && traffic.flows[link] === 0;
+    const idle = view.weighted && traffic.flows !== null && traffic.flows[link] === 0;
     const width = traffic.connectors.has(link) ? -1 : idle ? 0 : view.width(link);
     if (!groups.has(width)) groups.set(width, []);
     groups.get(width).push(link);
@@ -33,6 +41,20 @@ export function paintRoads(context, view) {
   }
   stroke(context, "#52606d", 1.2);
   if (network.road) paintCorridor(context, view);
+  view.names = shows("names") ? streetNames(context, view, visible) : [];
+}
+
+function useNameFont(context) {
+  Object.assign(context, { font: "11px Inter, system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+}
+
+function streetNames(context, view, visible) {
+  const { names, spans } = scene.network;
+  const long = visible.filter((link) => names[link] && spans[link] * view.scale > LEAST_NAMED_PX);
+  const spots = long.map((link) => ({ name: names[link].slice(0, 40), weight: view.width(link), ...straightest(view.line(link)) }));
+  useNameFont(context);
+  const inView = ({ x, y }) => x > 0 && y > 0 && x < view.size.x && y < view.size.y;
+  return placeLabels(spots.filter(inView), (name) => context.measureText(name).width);
 }
 
 function strokeLinks(context, view, links, colour, widthOf, dash = []) {
@@ -77,15 +99,18 @@ function ticks(context, view, positions, reach, colour, width) {
   stroke(context, colour, width);
 }
 
-// Counts are on the map while the Traffic tab is open.
-export const countsOnShow = () => (choices.tab === "traffic" ? countLayers(scene.traffic.counts) : []);
+// The groups of links that the chosen layers colour.
+export function colouredLinks() {
+  const sight = Object.entries(SIGHT).map(([name, look]) => ({ ...look, links: scene.layout.sight?.[name] ?? [] }));
+  return [...sight.filter(({ links }) => links.length), ...(shows("counts") ? countLayers(scene.traffic.counts) : [])];
+}
 
 export function paintPlan(context, view) {
   const { layout, marks, highlight } = scene;
   const wider = (more) => (link) => Math.max(view.width(link), 1.5) + more;
   const onLinks = layout.sensors.filter((each) => each.kind === "link" && each.change !== "dropped");
   const barred = marks.kind === "link" ? [...marks.bySite].filter(([, rule]) => rule.mark === "forbidden") : [];
-  for (const look of countsOnShow()) strokeLinks(context, view, look.links, look.colour, (link) => view.width(link) + look.wider * view.boldness, look.dash);
+  for (const look of colouredLinks()) strokeLinks(context, view, look.links, look.colour, (link) => view.width(link) + look.wider * view.boldness, look.dash);
   strokeLinks(context, view, linksNamed(marks.stretches.flat()), "#f3d9a4", wider(9));
   strokeLinks(context, view, linksNamed(layout.timed), "#3fb796", wider(1));
   if (!layout.timed?.length) strokeLinks(context, view, linksNamed(onLinks.map((each) => each.site)), "#6aaed6", wider(0));
@@ -94,6 +119,8 @@ export function paintPlan(context, view) {
   strokeLinks(context, view, linksNamed(highlight.links.length ? highlight.links : layout.blocked), COLOURS.amber, wider(3));
   if (scene.network.road) ticks(context, view, layout.sections ?? [], 14, COLOURS.blue, 1.5);
   paintSelection(context, view);
+  useNameFont(context);
+  for (const spot of view.names) symbols.streetName(context, spot);
   paintZones(context, view);
   paintSites(context, view);
   for (let at = 0; at < highlight.points.length / 2; at += 1) symbols.ring(context, ...view.point(highlight.points, at), 7, COLOURS.amber);
@@ -130,10 +157,11 @@ function paintZones(context, view) {
     for (const [x, y] of nodes) symbols.sensor(context, x, y, 4, { status: "existing", change: "kept" });
   }
   if (scene.marks.kind !== "link") return;
-  const zones = scene.traffic.zones.map(({ id, at }) => [...view.point(at), id]).filter(inView);
-  const [unnamed, crowded] = [MOST_ZONE_LABELS, 3 * MOST_ZONE_LABELS].map((most) => zones.length > most);
   const gateways = scene.traffic.gateways ?? {};
-  const named = (id) => (id in gateways && choices.tab === "traffic") || (!unnamed && !countsOnShow().length);
+  const [all, edited] = [shows("zones"), (id) => id in gateways && choices.tab === "traffic"];
+  const zones = scene.traffic.zones.filter(({ id }) => all || edited(id)).map(({ id, at }) => [...view.point(at), id]).filter(inView);
+  const [unnamed, crowded] = [MOST_ZONE_LABELS, 3 * MOST_ZONE_LABELS].map((most) => zones.length > most);
+  const named = (id) => edited(id) || !unnamed;
   for (const [x, y, id] of zones) symbols.zone(context, x, y, named(id) ? id.slice(0, 8) : "", crowded ? 1 : 2.5);
   view.gateways = zones.filter(([, , id]) => id in gateways && named(id)).map(([x, y, id]) => ({ x, y, node: gateways[id] }));
 }
@@ -150,7 +178,7 @@ function paintSites(context, view) {
     if (mark === "existing") symbols.sensor(context, x, y, view.radius, { look: marks.looks[type], status: mark });
   }
   const newLast = [...layout.sensors].sort((one, other) => (one.status === "new") - (other.status === "new"));
-  const radius = view.radius * (newLast.length > MOST_CROSSES && network.usualSpan * view.scale < 12 ? 0.65 : 1);
+  const radius = view.radius * (newLast.length > MOST_CROSSES && network.usualSpan * view.scale < 12 ? 0.5 : 1);
   for (const each of newLast) {
     const site = network[each.kind === "link" ? "linkIndex" : "nodeIndex"].get(each.site);
     if (each.kind === "cell" ? !network.road : site === undefined) continue;

@@ -1,31 +1,36 @@
-// Asks Dash to draw a panel when what it shows has changed, and keeps the keyboard's place.
+// Fetches a panel when what it shows has changed, and puts it in the page only if it is still true.
 import { choices, choose, chooseLocally } from "./choices.js";
 import { byId, emit, fieldOf, inputOf, on, setProps } from "./dom.js";
-import { session } from "./session.js";
-import { halfTyped } from "./typing.js";
+import { forms, halfTyped, hearChoosers } from "./fields.js";
+import { controlsIn, fieldOfControl, valueOfControl } from "./forms.js";
+import { editsOnTheirWay, post, session, studyPath } from "./session.js";
 
 const LIVE_CHART_MS = 1500;
-const ON_ITS_WAY_MS = 1000;
+const FOLLOWING = ["sites", "summary", "trade-off", "travel-time"];
 
-const drawn = new Map();
+const drawn = new Map(); // by name: the key, shape and tree that are in the page
+const edited = new Set(); // panels with a control that may differ from the study
+const fetching = new Set();
+let edits = 0;
 let chartsDrawnAt = 0;
-let lastField = null;
+let pressing = false; // a button must not be replaced between its press and its release
+
+export const panelsSettled = () => fetching.size === 0 && edited.size === 0;
 
 export function startPanels() {
-  on("state", ({ state, before, typed }) => {
+  on("state", ({ state, before }) => {
     followRun(state, before);
-    drawForms(state, typed);
     drawPanels();
   });
   on("chosen", drawPanels);
+  on("settled", drawPanels);
   // The button that hides a difference is in the Compare tab, so the difference does not outlast it.
   on("chosen", ({ tab }) => tab && tab !== "compare" && choices.local.against && chooseLocally("against", null));
-  on("refused", redrawForms);
-  on("reported", () => {
-    for (const name of Object.keys(session.state.keys.forms)) {
-      const last = drawn.get(name);
-      if (last?.replaces?.isConnected) last.late = true;
-    }
+  on("edited", ({ field }) => {
+    edits += 1;
+    const name = inputOf(field)?.closest(".slot")?.dataset.panel;
+    if (name && !field.startsWith("local.")) edited.add(name);
+    else if (fetching.size) drawPanels();
   });
   on("switching", () => {
     for (const fold of document.querySelectorAll("[data-fold]")) fold.open = false;
@@ -35,15 +40,20 @@ export function startPanels() {
   document.addEventListener("toggle", ({ target }) => {
     if (target.dataset?.fold) choices.folds[target.open ? "add" : "delete"](target.dataset.fold);
   }, true);
-  document.addEventListener("focusin", ({ target }) => { lastField = fieldOf(target); });
-  document.addEventListener("pointerdown", () => { lastField = null; }, true);
-  new MutationObserver(afterDrawing).observe(byId("page"), { childList: true, subtree: true });
+  document.addEventListener("pointerdown", ({ button }) => { pressing = button === 0; }, true);
+  for (const end of ["pointerup", "pointercancel", "focusout"]) {
+    document.addEventListener(end, () => {
+      if (end !== "focusout") pressing = false;
+      requestAnimationFrame(drawPanels);
+    }, true);
+  }
 }
 
-export function draw(name, more = {}) {
-  const { local, selection, folds } = choices;
-  const data = { study: session.state.study, local, selection, folds: [...folds], at: performance.now(), ...more };
-  setProps(`${name}-key`, { data });
+const asked = (more) => ({ local: choices.local, selection: choices.selection, folds: [...choices.folds], ...more });
+
+export async function drawDialog(name, more = {}) {
+  put(name, (await post(`${studyPath()}/panels/${name}`, asked(more))).children);
+  setProps(`${name}-panel`, { opened: true });
 }
 
 export function showTab(tab) {
@@ -51,58 +61,63 @@ export function showTab(tab) {
   choose({ tab });
 }
 
-export function redrawForms() {
-  if (!session.state) return;
-  for (const name of [...Object.keys(session.state.keys.forms), "compare"]) drawn.delete(name);
-  drawForms(session.state, false);
-  drawPanels();
-}
-
-function drawForms(state, typed) {
-  for (const [name, [shape, values]] of Object.entries(state.keys.forms)) {
-    const last = drawn.get(name);
-    // A form that is on its way may have been drawn before this edit was saved.
-    const overtaken = last && (last.late || Date.now() - last.at < ON_ITS_WAY_MS);
-    const due = last?.shape !== shape || (last.values !== values && (!typed || overtaken));
-    if (due && halfTyped()?.closest(`#${name}-panel`)) {
-      drawn.delete(name);
-      continue;
-    }
-    if (due) {
-      // The form has not arrived while the control that it replaces is in the page.
-      const replaces = document.querySelector(`#${name}-panel [data-field]`);
-      drawn.set(name, { shape, values, at: Date.now(), replaces });
-      draw(name);
-    } else last.values = values;
-  }
+function keyOf(name) {
+  const { study, keys, tabs } = session.state;
+  const local = (tabs[name] ?? []).map((field) => choices.local[field]);
+  if (name === "inspector") return JSON.stringify(choices.selection && [keys.panels[name], choices.selection]);
+  return JSON.stringify([study, keys.forms[name] ?? keys.panels[name], local]);
 }
 
 function drawPanels() {
   const state = session.state;
-  if (!state) return;
-  for (const [name, base] of Object.entries(state.keys.panels)) {
+  if (!state || editsOnTheirWay()) return;
+  for (const name of [...Object.keys(state.keys.forms), ...Object.keys(state.keys.panels)]) {
     const isTab = name in state.tabs;
-    const local = (state.tabs[name] ?? []).map((field) => choices.local[field]);
-    const key = JSON.stringify(name === "inspector" ? choices.selection && [base, choices.selection] : [base, local]);
+    const due = edited.has(name) || (keyOf(name) !== (drawn.get(name)?.key ?? "null") && (!isTab || name === choices.tab));
     const tooSoon = isTab && state.job && drawn.has(name) && Date.now() - chartsDrawnAt < LIVE_CHART_MS;
-    if (key === (drawn.get(name) ?? "null") || (isTab && name !== choices.tab) || tooSoon) continue;
-    if (isTab) chartsDrawnAt = Date.now();
-    drawn.set(name, key);
-    draw(name);
+    if (due && !tooSoon && !fetching.has(name) && !isInUse(name)) draw(name);
   }
+}
+
+// A panel of another shape could not keep the field in which the planner is typing.
+const shapeOf = (name) => session.state.keys.forms[name]?.[0] ?? keyOf(name);
+const isInUse = (name) => (pressing && edited.size > 0) || (halfTyped()?.closest(`#${name}-panel`) && drawn.get(name)?.shape !== shapeOf(name));
+
+async function draw(name) {
+  const [key, shape, editsBefore] = [keyOf(name), shapeOf(name), edits];
+  if (name in session.state.tabs) chartsDrawnAt = Date.now();
+  fetching.add(name);
+  const { study } = session.state;
+  const reply = await post(`${studyPath()}/panels/${name}`, asked()).catch(() => null);
+  fetching.delete(name);
+  hearChoosers();
+  const overtaken = edits !== editsBefore || editsOnTheirWay() || study !== session.state.study || isInUse(name);
+  if (reply && !overtaken && (key === keyOf(name) || session.state.job)) {
+    drawn.set(name, { key, shape, tree: reply.children });
+    put(name, reply.children);
+  } else if (!reply && !overtaken && edited.has(name)) put(name, drawn.get(name)?.tree ?? null); // as last saved
+  if (reply) drawPanels();
+}
+
+function put(name, tree) {
+  const focused = document.activeElement?.closest(`#${name}-panel`) && fieldOf(document.activeElement);
+  for (const control of controlsIn(tree)) {
+    const [group, ...rest] = fieldOfControl(control.id).split(".");
+    if (group === "local") choices.local[rest.join(".")] = valueOfControl(control);
+  }
+  edited.delete(name);
+  setProps(`${name}-panel`, { children: forms.prepared(name, tree, halfTyped() && fieldOf(halfTyped())) });
+  requestAnimationFrame(() => {
+    if (focused && document.activeElement === document.body) inputOf(focused)?.focus({ preventScroll: true });
+    emit("drawn");
+  });
 }
 
 // A new answer opens the tab that shows it best, unless the planner is working in another.
 function followRun(state, before) {
-  if (state.tab) byId("work").dataset.shows = state.tab;
+  byId("work").dataset.results = state.corridor ? "below" : "beside";
+  byId("divider").ariaOrientation = state.corridor ? "horizontal" : "vertical";
   const newAnswer = !before || (before.job && (state.shown !== before.shown || (state.job && state.tab !== before.tab)));
-  const scored = state.tab === "summary" && choices.tab === "decide";
-  const tabs = Object.keys(state.tabs);
-  const watching = !before || scored || tabs.indexOf(choices.tab) < tabs.indexOf("links");
+  const watching = !before || FOLLOWING.includes(choices.tab) || (state.tab === "summary" && choices.tab === "decide");
   if (newAnswer && watching && state.tab && state.tab !== choices.tab) showTab(state.tab);
-}
-
-function afterDrawing() {
-  if (lastField && document.activeElement === document.body) inputOf(lastField)?.focus({ preventScroll: true });
-  emit("drawn");
 }

@@ -16,7 +16,7 @@ const VERBS = { fixed: "Fix", forbidden: "Forbid", existing: "Mark" };
 const LEAST_BOX_PX = 5;
 
 let firstClick = null;
-let boxedAt = 0;
+let boxed = false; // the press that is ending drew a box, so its click is no click
 
 export function listenToPointer(leaflet) {
   leaflet.doubleClickZoom.disable(); // two quick clicks on a link mark it and free it
@@ -30,6 +30,12 @@ export function listenToPointer(leaflet) {
   on("chosen", (changes) => {
     if ("tool" in changes) firstClick = null;
     showTool();
+  });
+  on("state", ({ state, before }) => {
+    if (before && state.question !== before.question && choices.tool in PROMPTS) {
+      choose({ tool: "inspect" });
+      highlight({});
+    }
   });
   showTool();
 }
@@ -57,7 +63,7 @@ function gatewayAt({ x, y }) {
 }
 
 function click({ containerPoint, latlng }) {
-  if (!projection() || Date.now() - boxedAt < 100) return;
+  if (!projection() || boxed) return;
   const { tool } = choices;
   const site = targetAt(containerPoint)?.site ?? null;
   const gateway = gatewayAt(containerPoint);
@@ -102,6 +108,7 @@ function hover({ containerPoint: { x, y }, originalEvent }) {
 }
 
 function beginBox(leaflet, event) {
+  boxed = false;
   const marking = choices.tool === "fixed" || choices.tool === "forbidden";
   if (!marking || !(choices.boxing || event.shiftKey) || event.target.closest(".leaflet-control")) return;
   const start = leaflet.mouseEventToContainerPoint(event);
@@ -117,7 +124,7 @@ function beginBox(leaflet, event) {
     leaflet.dragging.enable();
     const { min, max } = L.bounds(cornersTo(end));
     if (min.distanceTo(max) < LEAST_BOX_PX) return;
-    boxedAt = Date.now();
+    boxed = true;
     markSites(projection().inBox(min.x, min.y, max.x, max.y), choices.tool, true);
     choose({ boxing: false });
   }, { once: true });

@@ -1,4 +1,5 @@
 // Where things are on the screen at one zoom: each link's line, offset to its driving side.
+import { shows } from "./layers.js";
 import { scene } from "./scene.js";
 import { symbolAt } from "./targets.js";
 
@@ -15,8 +16,9 @@ export class Projection {
     const usual = scene.network.usualSpan * this.scale;
     const few = scene.network.ids.length < FEW_LINKS;
     this.boldness = clamp(Math.sqrt(usual / 40), few ? 0.65 : 0.3, 1.2);
-    this.radius = clamp(Math.sqrt(usual) * 0.78, 3.8, 7);
+    this.radius = clamp(Math.sqrt(usual) * 0.9, 5.5, 7.5);
     this.side = scene.marks?.side === "left" ? -1 : 1;
+    this.weighted = shows("flow");
     this.symbols = []; // as the plan was last painted
   }
 
@@ -37,7 +39,7 @@ export class Projection {
 
   width(link) {
     const { flows, most } = scene.traffic;
-    const share = flows && most > 0 ? Math.sqrt(Math.min(1, flows[link] / most)) : 0.2;
+    const share = this.weighted && flows && most > 0 ? Math.sqrt(Math.min(1, flows[link] / most)) : 0.2;
     return Math.max(0.5, Math.round(2 * (1.2 * this.boldness + 4.5 * share * Math.max(0.55, this.boldness))) / 2);
   }
 

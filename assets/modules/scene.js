@@ -91,7 +91,8 @@ export function siteName(site) {
   if (marks.kind === "node") return `Node ${network.nodeIds[site]}`;
   if (marks.kind === "cell") {
     const name = marks.stations[site] ? `Station ${marks.stations[site]}` : "Cell";
-    return `${name} at ${Math.round(marks.cells[site]).toLocaleString("en-US")} m`;
+    const postmile = marks.postmiles[site] === null ? "" : `, postmile ${marks.postmiles[site]}`;
+    return `${name} at ${Math.round(marks.cells[site]).toLocaleString("en-US")} m${postmile}`;
   }
   return network.names[site] ? `${network.names[site]} (link ${network.ids[site]})` : `Link ${network.ids[site]}`;
 }

@@ -6,7 +6,8 @@ import { hush, isSaying, say } from "./messages.js";
 const BUSY_POLL_MS = 250;
 const IDLE_POLL_MS = 2500;
 const ASK_AGAIN_MS = 10000;
-const UNREACHABLE = "The server cannot be reached. The study is saved, and the page will carry on when it is back.";
+const UNREACHABLE = "The server cannot be reached. The page shows the study as it was last saved, and will carry on when the server is back.";
+const notKept = () => `${unkept === 1 ? "Your last edit was" : `Your last ${unkept} edits were`} not kept.`;
 
 export const session = { state: null, uploadBytes: Infinity };
 export class Refusal extends Error {}
@@ -14,6 +15,7 @@ export class Refusal extends Error {}
 let queue = Promise.resolve();
 let waiting = 0;
 let refusals = 0;
+let unkept = 0; // edits that could not be sent, since the server was last reached
 let ticket = { job: null, at: 0 };
 let wake = () => {};
 
@@ -31,24 +33,24 @@ export async function request(path, options = {}) {
   return answer;
 }
 
-const post = (path, body) =>
+export const post = (path, body) =>
   request(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
 
 export const studyPath = () => `studies/${session.state.study}`;
 export const idle = () => waiting === 0 && session.state !== null && !session.state.job;
+export const editsOnTheirWay = () => waiting > 0;
 export const refusalCount = () => refusals;
 
-// What was queued behind a refused step is dropped: it may have counted on that step.
-export function inTurn(step) {
+// A step that `countsOn` those before it, such as a Run, is dropped if one of them is refused.
+export function inTurn(step, countsOn = true) {
   const before = refusals;
   waiting += 1;
   queue = queue
-    .then(() => (refusals === before ? step() : undefined))
+    .then(() => (refusals === before || !countsOn ? step() : undefined))
     .catch((error) => {
       if (!(error instanceof Refusal)) console.error(error);
       refusals += 1;
-      say(error.message);
-      emit("refused");
+      say(error.message === UNREACHABLE && unkept ? `${notKept()} ${UNREACHABLE}` : error.message);
     })
     .finally(() => {
       waiting -= 1;
@@ -57,13 +59,14 @@ export function inTurn(step) {
   return queue;
 }
 
-// `typed` marks an edit that its control already shows, so that the form need not be drawn again.
-export const send = (action, typed = false) => inTurn(() => sendNow(action, typed));
+export const send = (action) => inTurn(() => sendNow(action), action.do === "start");
 
-export async function sendNow(action, typed = false) {
-  const revision = session.state.revision;
-  const state = await post(studyPath(), action);
-  accept(state, typed && state.revision <= revision + 1);
+export async function sendNow(action) {
+  const state = await post(studyPath(), action).catch((error) => {
+    if (error.message === UNREACHABLE && !["start", "stop", "dismiss"].includes(action.do)) unkept += 1;
+    throw error;
+  });
+  accept(state);
   if (state.understood?.text) say(state.understood.text, { level: "info" });
   if (state.job) wake();
   return state;
@@ -84,7 +87,7 @@ async function switchTo(study) {
   if (state.refusal) say(state.refusal);
 }
 
-function accept(state, typed = false) {
+function accept(state) {
   const before = session.state?.study === state.study ? session.state : null;
   if (before && state.revision < before.revision) return;
   session.state = state;
@@ -93,7 +96,7 @@ function accept(state, typed = false) {
     ticket = { job: state.job.id, at: Date.now() };
     setProps("job-ticket", { data: ticket });
   }
-  emit("state", { state, before, typed });
+  emit("state", { state, before });
 }
 
 async function poll() {
@@ -109,13 +112,15 @@ async function refresh() {
     if (session.state === null) return await switchTo(new URLSearchParams(location.search).get("study"));
     const { study, job } = session.state;
     const state = await request(`studies/${study}${job ? `?job=${job.id}` : ""}`);
-    if (isSaying(UNREACHABLE)) hush();
+    if (unkept) say(`The server is back. ${notKept()} Make ${unkept === 1 ? "it" : "them"} again.`);
+    else if (isSaying(UNREACHABLE)) hush();
+    unkept = 0;
     if (study !== session.state.study || waiting > 0) return;
     if (state.opened) await inTurn(() => switchTo(state.opened));
     else accept(state);
   } catch (error) {
     if (error.gone) await inTurn(() => switchTo(session.state.study));
-    else if (!isSaying(error.message)) say(error.message);
+    else if (!isSaying(error.message)) say(unkept ? `${notKept()} ${error.message}` : error.message);
     await pause(1000);
   }
 }

@@ -65,16 +65,27 @@ export function ring(context, x, y, radius, colour) {
 }
 
 export function zone(context, x, y, label, dot = 2.5) {
-  Object.assign(context, { font: "600 9.5px Inter, system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
+  Object.assign(context, { font: "9.5px Inter, system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
   const half = label ? Math.max(6, context.measureText(label).width / 2 + 2) : dot;
   const tall = label ? 6 : dot;
   context.beginPath();
-  context.roundRect(x - half, y - tall, 2 * half, 2 * tall, label ? 3 : 1);
-  context.fillStyle = "#fdf3d8";
+  context.roundRect(x - half, y - tall, 2 * half, 2 * tall, label ? 6 : 1);
+  context.fillStyle = "#fcfcfb";
   context.fill();
-  stroke(context, "#8a6d1c", Math.min(1, dot / 2));
-  context.fillStyle = COLOURS.ink;
+  stroke(context, COLOURS.road, Math.min(1, dot / 2));
+  context.fillStyle = "#58636f";
   context.fillText(label, x, y + 0.5);
+}
+
+export function streetName(context, { name, x, y, angle }) {
+  context.save();
+  context.translate(x, y);
+  context.rotate(angle);
+  Object.assign(context, { strokeStyle: "#fcfcfb", lineWidth: 3.5, lineJoin: "round", fillStyle: "#3e4c59" });
+  context.setLineDash([]);
+  context.strokeText(name, 0, -11);
+  context.fillText(name, 0, -11);
+  context.restore();
 }
 
 export function arrow(context, [x, y, dx, dy], size) {

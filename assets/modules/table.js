@@ -1,6 +1,6 @@
 // Fills the Links table from the map's own data, and ties its rows to the map.
 import { choices } from "./choices.js";
-import { byId, on, whole } from "./dom.js";
+import { on, setProps, whole } from "./dom.js";
 import { selectSite } from "./marking.js";
 import { scene, siteCount, siteOf } from "./scene.js";
 
@@ -10,7 +10,7 @@ const STATE = [{ field: "sensor", headerName: "In the layout", flex: 1.5 }, { fi
 const COLUMNS = {
   link: [{ ...ID, headerName: "Link" }, { field: "street", flex: 2 }, { field: "nodes" }, { field: "class" }, { field: "flow", ...NUMBER }, ...STATE],
   node: [{ ...ID, headerName: "Node" }, ...STATE],
-  cell: [{ field: "id", headerName: "Cell at (m)", ...NUMBER }, { field: "station" }, ...STATE],
+  cell: [{ field: "id", headerName: "Cell at (m)", ...NUMBER }, { field: "station" }, { field: "postmile" }, ...STATE],
 };
 
 let grid = null;
@@ -31,19 +31,20 @@ export function startTable() {
 const live = () => (grid?.isDestroyed() === false ? grid : null);
 
 function fill() {
-  if (choices.tab !== "links" || !scene.marks || !byId("sites")?.querySelector(".ag-root")) return;
+  if (choices.tab !== "links" || !scene.marks) return;
   if (!live() && !adopt()) return;
   if (!stale) return;
   stale = false;
   if (kind !== scene.marks.kind) grid.setGridOption("columnDefs", COLUMNS[(kind = scene.marks.kind)]);
   const all = rows();
-  for (const field of ["street", "class", "station"]) grid.setColumnsVisible([field], all.some((row) => row[field]));
+  for (const field of ["street", "class", "station", "postmile"]) grid.setColumnsVisible([field], all.some((row) => row[field]));
   grid.setGridOption("rowData", all);
 }
 
 function adopt() {
   try {
-    grid = window.dash_ag_grid.getApi("sites");
+    grid = window.dash_ag_grid.getApi("link-table");
+    if (!live()) throw new Error("not ready");
   } catch {
     setTimeout(fill, 100); // the grid is on the page a moment before it can be used
     return false;
@@ -70,6 +71,7 @@ function rows() {
     sensor: sensors.get(site) ?? "",
     rule: marks.bySite.get(site)?.mark ?? "",
     station: marks.stations?.[site],
+    postmile: marks.postmiles?.[site],
     ...(kind === "link" && {
       street: network.names[site],
       nodes: `${network.nodeIds[network.tails[site]]} → ${network.nodeIds[network.heads[site]]}`,
@@ -82,5 +84,6 @@ function rows() {
 export function selectedRows() {
   const sites = live()?.getSelectedRows().map((row) => row.site) ?? [];
   live()?.deselectAll();
+  setProps("link-table", { selectedRows: [] }); // or Dash ticks them again when the rows change
   return sites;
 }

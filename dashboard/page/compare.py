@@ -18,7 +18,9 @@ def panel(view: View, choices: Choices) -> Component:
     if not runs:
         return hint("Each run is kept here, to be named, compared and restored.")
     shown = runs if local(choices, "every_run") else runs[:AT_FIRST]
-    sheet = side_by_side({run.id: view.result_of(run) for run in shown})
+    sheet = side_by_side(
+        {run.id: view.result_of(run) for run in shown}, [run.plan for run in shown]
+    )
     head = [html.Td(), *(html.Th(_head(view, run, choices), scope="col") for run in shown)]
     rows = [
         html.Tr([html.Th(title, scope="row"), *map(html.Td, cells)]) for title, *cells in sheet.rows

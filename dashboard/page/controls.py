@@ -1,11 +1,10 @@
 """Controls and buttons. The page's script sends what they do to the server, in order.
 
-A control's id names its field and the value that it was drawn with, so the script can tell an edit
-from a redraw. A field that starts with `local.` stays in the browser until a button uses it.
+A control's id names its field, so it stays mounted when its panel is drawn again. See
+assets/modules/forms.js. A field that starts with `local.` stays in the browser until it is used.
 """
 
 import json
-import secrets
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, get_args, get_origin
 
@@ -21,8 +20,14 @@ Choices = Mapping[str, Any]
 """What the browser keeps: open folds, local fields, and what is selected on the map."""
 
 
+FITTING_LETTERS = 36  # in a closed list, in the narrowest sidebar
+
+
 def _wired(kind: str, field: str, value: Any) -> dict[str, Any]:
-    identity = {kind: field, "was": json.dumps(value), "drawn": secrets.token_hex(4)}
+    """A list or a tick box starts afresh when the study's value is another."""
+    identity = (
+        {kind: field} if kind == "text" else {kind: field, "was": json.dumps(value), "edits": 0}
+    )
     return {"id": identity, "size": "xs", "data-field": field}
 
 
@@ -34,12 +39,16 @@ def number(field: str, value: float | str | None, label: str | None, **more: Any
     return text(field, shown, label, autoComplete="off", **more)
 
 
-def dollars(field: str, value: float | str | None, label: str | None, **more: Any) -> Component:
-    return number(field, value, label, leftSection="$", **more)
+def price(
+    field: str, value: float | str | None, label: str, currency: str, **more: Any
+) -> Component:
+    return number(
+        field, value, label, leftSection=currency, leftSectionWidth=18 + 7 * len(currency), **more
+    )
 
 
 def text(field: str, value: str | None, label: str | None, **more: Any) -> Component:
-    wiring = _wired("value", field, value or "")
+    wiring = _wired("text", field, value)
     return dmc.TextInput(**wiring, value=value or "", label=label, debounce=True, **more)
 
 
@@ -51,6 +60,9 @@ def select(
     **more: Any,
 ) -> Component:
     more = {"allowDeselect": False, "maxDropdownHeight": 420} | more
+    chosen = choices.get(value or "", "") if isinstance(choices, Mapping) else ""
+    if len(chosen) > FITTING_LETTERS:  # the closed list cuts it off
+        more["description"] = f"{more.get('description') or ''} Now: {chosen}.".strip()
     wiring = _wired("value", field, value)
     return dmc.Select(**wiring, value=value, label=label, data=_options(choices), **more)
 

@@ -39,8 +39,8 @@ def panel(view: View, choices: Choices) -> Component:
         card(title, html.Div(asking, className="stack"), look="form"),
     ]
     for kind in kinds:
-        if run is not None and kind in run.analyses:
-            cards += _analysis(view.workspace.analysis(view.study.id, run.analyses[kind]))
+        if run is not None and kind in run.shown_analyses:
+            cards += _analysis(view.workspace.analysis(view.study.id, run.shown_analyses[kind]))
     return html.Div(cards, className="cards")
 
 
@@ -138,7 +138,10 @@ def _analysis(analysis: AnalysisRecord) -> Iterator[Component]:
     head = html.Tr([html.Th(wording.column_title(title), scope="col") for title in sheet.columns])
     rows = [
         html.Tr(
-            [html.Td(_cell(name, value)) for name, value in zip(sheet.columns, row, strict=False)]
+            [
+                html.Td(_cell(name, value, analysis.currency))
+                for name, value in zip(sheet.columns, row, strict=False)
+            ]
         )
         for row in sheet.rows[:MOST_ROWS]
     ]
@@ -158,7 +161,7 @@ def _analysis(analysis: AnalysisRecord) -> Iterator[Component]:
     yield card(sheet.title, [table, more], look="wide", action=controls.row(*files))
 
 
-def _cell(column: str, value: Cell) -> Component:
+def _cell(column: str, value: Cell, currency: str) -> Component:
     if column == "link_id" and value is not None:
         return controls.link_button(str(value), does("show", links=[str(value)]))
-    return wording.cell(column, value)
+    return wording.cell(column, value, currency)

@@ -1,4 +1,4 @@
-"""The strip under the map: the answer in one line, or why there is none and what would help."""
+"""Above the results: the answer in one line, or why there is none and what would help."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -25,19 +25,9 @@ def panel(view: View, _: Choices) -> Component:
         remedies = () if view.out_of_date else _remedies(result)
         return [html.B(last, className="bad"), *remedies, *_badges(view, result)]
     look = "proven" if last.startswith("proven") else "unproven"
-    verdict = html.Span(last, className=look, title=_meaning(result))
+    verdict = html.Span(last, className=look, title=wording.meaning(result))
     line = [part for figure in figures for part in (html.B(figure), " · ")]
     return [html.Span([*line, verdict], id="figures"), *_badges(view, result), _steps(view, result)]
-
-
-def _meaning(result: Result) -> str | None:
-    if result.status == "optimal" or wording.is_proven_point(result):
-        return f"With these data and rules, no {wording.rivals(result)} does better."
-    if result.status != "feasible":
-        return None
-    if result.gap is None:
-        return "This is the best layout that was found. Nothing rules out a better one."
-    return "No layout can be better by more than this. A longer time limit may narrow the gap."
 
 
 def _steps(view: View, result: Result) -> Component:
@@ -70,7 +60,9 @@ def _remedies(result: Result) -> Iterator[Component]:
         and result.budget < result.least_budget
     ):
         yield remedy(
-            f"Raise the budget to {money(result.least_budget)}", "rules.budget", result.least_budget
+            f"Raise the budget to {money(result.least_budget, result.currency)}",
+            "rules.budget",
+            result.least_budget,
         )
     least = result.least_sensors
     if least is not None and result.max_sensors is not None and result.max_sensors < least:
@@ -85,6 +77,10 @@ def _badges(view: View, result: Result) -> Iterator[Component]:
     elif view.out_of_date:
         title = "The settings have changed since this run."
         yield html.Span("out of date", className="badge stale", title=title)
+    if not view.fits_the_map:
+        yield html.Span(
+            "It is for other data. Restore it under Compare to see it.", className="hint"
+        )
     basis = result.traffic
     if result.has_layout and basis and basis.trips != "assumed" and not basis.counted_sites:
         yield html.Span(f"on {wording.traffic_in_words(basis)}", className="hint")

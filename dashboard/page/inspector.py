@@ -19,10 +19,9 @@ from networks.numbers import money
 from networks.routes import RouteSet
 from sensorplan.presentation.count_comparison import PERIODS, CountComparison
 from sensorplan.presentation.inventory import gateway_records
-from sensorplan.presentation.sensor_positions import station_at
-from sensorplan.study import edits
+from sensorplan.presentation.place_names import by_streets, titled
+from sensorplan.study.site_rules import MARKS, marked, with_site_price
 from solvers.core.formulation import Sites, bought_types, prices
-from solvers.core.rules import Place
 
 MOST_ROUTES = 25
 BUTTONS = {
@@ -55,7 +54,7 @@ def panel(view: View, choices: Choices) -> Component:
 def _site(view: View, site: int, choices: Choices) -> tuple[str, list[Component]]:
     sites = sites_of(view)
     place = place_at(sites, site)
-    mark = next((m for m in edits.MARKS if site in edits.marked(view.study, sites, m)), None)
+    mark = next((m for m in MARKS[::-1] if site in marked(view.plan.rules, sites, m)), None)
     buttons = [
         html.Button(
             label,
@@ -69,20 +68,12 @@ def _site(view: View, site: int, choices: Choices) -> tuple[str, list[Component]
         *(_link_facts(view, site) if sites.kind == "link" else ()),
         *_sensor_facts(view, sites, site),
     ]
-    body = [facts(rows), html.Div(buttons, className="tools")]
+    body = [facts(rows), html.Div(buttons, className="tools"), *_prices(view, sites, site)]
     if sites.kind == "link" and view.comparison:
         body = [*_counts_on(view.comparison, site), *body]
     if sites.kind == "link" and view.traffic.routes is not None:
-        body += _routes_through(view, view.traffic.routes, site)
-    return _title(view, place, site), body
-
-
-def _title(view: View, place: Place, site: int) -> str:
-    name = view.dataset.network.names[site] if view.dataset.network and place.link else ""
-    if station := station_at(view.dataset, place).get("station"):
-        name = f"Station {station}"
-    label = place.label.removeprefix("the ")
-    return f"{name} ({label})" if name else label[0].upper() + label[1:]
+        body += _routes_through(view, view.traffic.routes, site, choices)
+    return titled(view.dataset, place), body
 
 
 def _link_facts(view: View, link: int) -> Iterator[tuple[str, str]]:
@@ -141,10 +132,23 @@ def _vehicles(count: float) -> str:
     return f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
 
 
+def _prices(view: View, sites: Sites, site: int) -> Iterator[Component]:
+    """An empty field shows the price that holds without one of the site's own."""
+    rules = view.plan.rules
+    for kind in bought_types(view.model, rules):
+        usual = with_site_price(rules, sites, site, kind.name, None)
+        here, elsewhere = (float(prices(kind, sites, each)[site]) for each in (rules, usual))
+        yield controls.price(
+            f"site_price.{site}.{kind.name}",
+            None if set(usual.site_costs) == set(rules.site_costs) else here,
+            f"Price of a {kind.name} here",
+            rules.currency,
+            placeholder=money(elsewhere).removeprefix("$"),
+        )
+
+
 def _sensor_facts(view: View, sites: Sites, site: int) -> Iterator[tuple[str, str]]:
-    for kind in bought_types(view.model, view.plan.rules):
-        yield f"Price of a {kind.name}", money(prices(kind, sites, view.plan.rules)[site])
-    for sensor in view.result.sensors if view.result else ():
+    for sensor in view.result.sensors if view.result and view.fits_the_map else ():
         if sensor.kind == sites.kind and sites.site_of(sensor) == site:
             yield (
                 "In the layout",
@@ -152,25 +156,26 @@ def _sensor_facts(view: View, sites: Sites, site: int) -> Iterator[tuple[str, st
             )
 
 
-def _routes_through(view: View, routes: RouteSet, link: int) -> list[Component]:
+def _routes_through(view: View, routes: RouteSet, link: int, choices: Choices) -> list[Component]:
     through = np.unique(
         np.searchsorted(routes.starts, np.flatnonzero(routes.links == link), "right") - 1
     )
     busiest = through[np.argsort(-routes.volume[through], kind="stable")[:MOST_ROUTES]]
     title = f"{counted(len(through), 'route')} through it"
-    return [
-        html.H4(title + (", busiest first" if len(through) > 1 else "")),
-        _route_list(routes, busiest.tolist()),
-    ]
+    title += ", busiest first" * (len(through) > 1)
+    return [controls.fold("routes", title, [_route_list(view, routes, busiest.tolist())], choices)]
 
 
-def _route_list(routes: RouteSet, chosen: list[int]) -> Component:
+def _route_list(view: View, routes: RouteSet, chosen: list[int]) -> Component:
+    network = view.dataset.network
+    assert network is not None
     return html.Ul(
         [
             html.Li(
                 [
                     controls.link_button(
-                        routes.label(route), does("select", route=routes.id_of(route))
+                        by_streets(network, routes.links_of(route).tolist(), routes.label(route)),
+                        does("select", route=routes.id_of(route)),
                     ),
                     html.Span(f" {_vehicles(routes.volume[route])} trips", className="hint"),
                 ]
@@ -219,6 +224,6 @@ def _as_seen(view: View, routes: RouteSet, route: int) -> tuple[list[Component],
     if seen.confused_with:
         body += [
             html.H4("Confused with"),
-            _route_list(routes, list(seen.confused_with[:MOST_ROUTES])),
+            _route_list(view, routes, list(seen.confused_with[:MOST_ROUTES])),
         ]
     return body, [link_ids[link] for link in seen.their_links]

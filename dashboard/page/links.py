@@ -15,6 +15,7 @@ GRID: Any = {
     "rowHeight": 26,
     "headerHeight": 30,
     "animateRows": False,
+    "suppressColumnVirtualisation": True,
 }
 
 
@@ -24,7 +25,7 @@ def panel(view: View, _: Choices) -> Component:
         controls.button(label, does("mark_rows", mark=mark)) for label, mark in marks.items()
     ]
     grid = dag.AgGrid(
-        id="sites",
+        id="link-table",
         getRowId="params.data.key",
         defaultColDef={"filter": True, "flex": 1, "minWidth": 90},
         dashGridOptions=GRID,

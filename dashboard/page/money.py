@@ -15,11 +15,11 @@ PRICE_ORIGINS = {"literature": "from a 2018 paper", "placeholder": "a placeholde
 def panel(view: View, _: Choices) -> Component:
     rules, model = view.plan.rules, view.model
     bought = bought_types(model, rules)
-    parts: list[Component] = [html.H2("Sensors and budget")]
+    parts: list[Component] = [html.H2("Money")]
     for at, (role, kind) in enumerate(zip(model.roles, bought, strict=True)):
         able = {each.name: each.name for each in rules.types if each.can(role.ability)}
         choice = controls.select(f"buy.{at}", kind.name, "And" if at else "Buy", able)
-        parts.append(html.Div([choice, _price(kind)], className="pair"))
+        parts.append(html.Div([choice, _price(kind, rules.currency)], className="pair"))
     return parts
 
 
@@ -35,24 +35,28 @@ def assumed(view: View, _: Choices) -> Component:
 def budget(view: View, choices: Choices) -> Component:
     rules = view.plan.rules
     limits = [
-        controls.dollars("rules.budget", rules.budget, "Budget", placeholder="No limit"),
+        controls.price(
+            "rules.budget", rules.budget, "Budget", rules.currency, placeholder="No limit"
+        ),
         controls.number(
             "rules.max_sensors", rules.max_sensors, "Most new sensors", placeholder="No limit"
         ),
     ]
+    about = "Written before every price. It converts nothing."
+    currency = controls.text("rules.currency", rules.currency, "Currency", description=about)
     types = _types(view, bought_types(view.model, rules), choices)
     return [
         html.Div(limits, className="pair"),
-        controls.fold("types", "Sensor types", types, choices),
+        controls.fold("types", "Sensor types and currency", [currency, *types], choices),
     ]
 
 
-def _price(kind: SensorType) -> Component:
-    return controls.dollars(f"price.{kind.name}", kind.price, f"Price of a {kind.name}")
+def _price(kind: SensorType, currency: str) -> Component:
+    return controls.price(f"price.{kind.name}", kind.price, f"Price of a {kind.name}", currency)
 
 
 def _types(view: View, bought: tuple[SensorType, ...], choices: Choices) -> list[Component]:
-    parts = []
+    parts, currency = [], view.plan.rules.currency
     built_in = {kind.name for kind in DEFAULT_TYPES}
     for kind in view.plan.rules.types:
         parts.append(
@@ -61,14 +65,14 @@ def _types(view: View, bought: tuple[SensorType, ...], choices: Choices) -> list
             )
         )
         if kind not in bought:
-            parts.append(_price(kind))
+            parts.append(_price(kind, currency))
         if kind.name not in built_in:
             parts.append(
                 controls.link_button(f"Remove the {kind.name}", does("remove_type", name=kind.name))
             )
     new = [
         controls.text("local.type_name", local(choices, "type_name"), "New type's name"),
-        controls.dollars("local.type_price", local(choices, "type_price"), "Its price"),
+        controls.price("local.type_price", local(choices, "type_price"), "Its price", currency),
     ]
     abilities = local(choices, "type_abilities", [])
     return [

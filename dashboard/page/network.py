@@ -11,8 +11,10 @@ from dashboard.server.view import View
 from networks.dataset import RouteOptions
 from networks.errors import counted
 from networks.numbers import percent
+from sensorplan.presentation import wording
 from sensorplan.presentation.inventory import inventory
 from sensorplan.presentation.map_geometry import drawing_of
+from sensorplan.runs.case import basis_of
 
 ADDITIONS = {
     "demand": "Demand (CSV, Excel, OMX, TNTP)",
@@ -32,19 +34,27 @@ def title(view: View, _: Choices) -> Component:
 def panel(view: View, choices: Choices) -> Component:
     network = view.dataset.network
     parts = [
-        html.H2("Network" if network else "Corridor"),
+        html.H2("Roads"),
         html.P([html.B(view.dataset.name), html.Br(), _size(view)], className="about"),
-        controls.row(_assumed(view), _adding() if network else None),
     ]
-    if view.assumes_trips and not view.has_gateways:
-        parts.append(hint("Its trips run between a few junctions, which leaves streets empty."))
-        parts.append(controls.button("Use better assumed traffic", SPREAD))
     if network and network.xy is not None and network.crs is None:
         parts.append(controls.fold("crs", "Give its coordinate system", _crs(choices), choices))
     if network and view.dataset.corridor and drawing_of(view.dataset).on_earth:
         parts.append(
             controls.button("Place the corridor on the map", does("tool", name="corridor"))
         )
+    if drawing_of(view.dataset).on_earth:
+        parts.append(controls.fold("tiles", "Your own base map", _tiles(choices), choices))
+    basis = wording.traffic_in_words(basis_of(view.dataset, view.traffic))
+    basis = "the freeway's speeds" if view.model.needs == "corridor" else basis
+    parts += [
+        html.H2("Traffic", className="next"),
+        html.P(basis[0].upper() + basis[1:], className="about"),
+        controls.row(_assumed(view), _adding() if network else None),
+    ]
+    if view.assumes_trips and not view.has_gateways:
+        parts.append(hint("Its trips run between a few junctions, which leaves streets empty."))
+        parts.append(controls.button("Use better assumed traffic", SPREAD))
     if network and view.model.needs != "corridor":
         parts.append(controls.fold("routing", "Zones and routes", _routing(view), choices))
     return parts
@@ -87,6 +97,18 @@ def _crs(choices: Choices) -> list[Component]:
             "local.crs", controls.local(choices, "crs"), "EPSG code", placeholder="EPSG:3435"
         ),
         controls.button("Put it on the earth", starts("add", ["crs"], what="crs")),
+    ]
+
+
+def _tiles(choices: Choices) -> list[Component]:
+    address = controls.local(choices, "tiles")
+    example = "https://maps.example.gov/{z}/{x}/{y}.png"
+    about = "This browser remembers it, and asks it for tiles. Layers switches it off."
+    return [
+        controls.text(
+            "local.tiles", address, "Tile address", placeholder=example, description=about
+        ),
+        controls.button("Use this base map", does("use_tiles")),
     ]
 
 

@@ -16,6 +16,7 @@ from dashboard.page import (
     network,
     question,
     rules,
+    sites,
     solver,
     summary,
     traffic,
@@ -31,8 +32,8 @@ Place = Literal["sidebar", "tab", "dialog", "frame"]  # the frame has a slot for
 class Panel:
     """It is drawn again when what `depends` gives has changed. A dialog is drawn on opening.
 
-    A form also gives the `values` in its controls. It keeps its controls, and the keyboard's
-    place, while only those change.
+    A form also gives the `values` in its controls. While only those change, it is drawn again
+    even as the planner types in it.
     """
 
     name: str
@@ -51,7 +52,7 @@ def _runs(keys: Keys) -> object:
 
 def _shown_run(keys: Keys) -> object:
     run = keys.view.run
-    return keys.study.id, run and (run.id, run.name, run.analyses)
+    return keys.study.id, run and (run.id, run.name, run.picked, run.analyses)
 
 
 PANELS = (
@@ -61,7 +62,7 @@ PANELS = (
         "sidebar",
         network.panel,
         lambda k: (k.traffic, k.plan.model, k.study.side, k.study.notes),
-        lambda _: None,
+        lambda k: k.plan.routing,
     ),
     Panel("question", "sidebar", question.panel, lambda k: k.question, lambda k: k.plan.params),
     Panel("money", "sidebar", money.panel, lambda k: (k.question, k.types), lambda k: k.money),
@@ -78,7 +79,7 @@ PANELS = (
         "sidebar",
         rules.panel,
         lambda k: (k.question, k.mark_counts, k.rules.class_costs, k.types),
-        lambda k: (k.marks, k.limits),
+        lambda k: (k.marks, k.limits, k.money),
     ),
     Panel(
         "solver",
@@ -91,13 +92,21 @@ PANELS = (
         "inspector",
         "frame",
         inspector.panel,
-        lambda k: (k.traffic, k.marks, k.money, k.result, k.plan.model),
+        lambda k: (k.traffic, k.marks, k.money, k.result, k.plan.model, k.plan.params),
     ),
     Panel(
         "headline",
         "frame",
         headline.panel,
-        lambda k: (k.result, k.view.out_of_date, k.view.run and k.view.run.name),
+        lambda k: (k.result, k.study.data, k.view.out_of_date, k.view.run and k.view.run.name),
+    ),
+    Panel(
+        "sites",
+        "tab",
+        sites.panel,
+        lambda k: (k.result, k.view.has_routes),
+        title="Sites",
+        local=("every_site",),
     ),
     Panel(
         "summary",
@@ -119,6 +128,7 @@ PANELS = (
     Panel("links", "tab", links.panel, lambda k: k.study.id, title="Links"),
     Panel("compare", "tab", compare.panel, _runs, title="Compare", local=("against", "every_run")),
     Panel("decide", "tab", decide.panel, _shown_run, title="Decide", local=("decide",)),
+    Panel("questions", "dialog", question.cards, title="What do you want to know?"),
     Panel("open", "dialog", dialogs.opening, title="Open a network"),
     Panel("reading", "dialog", dialogs.reading, title="How to read the file"),
 )

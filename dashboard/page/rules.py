@@ -8,7 +8,7 @@ from dashboard.server.view import View
 from solvers.core.formulation import bought_types
 
 MARK_TITLES = {"existing": "Existing sensors", "fixed": "Fixed", "forbidden": "Forbidden"}
-SITE_COLUMNS = {"link": "link_id", "node": "node_id", "cell": "position_m"}
+SITE_COLUMNS = {"link": "link_id", "node": "node_id", "cell": "station, postmile or position_m"}
 MOST_CLASSES = 30
 
 
@@ -18,7 +18,8 @@ def panel(view: View, choices: Choices) -> Component:
     said = ", ".join(f"{count:,} {mark}" for mark, count in counts.items() if count)
     title = f"Link rules: {said}" if said else "Link rules and existing sensors"
     types = {kind.name: kind.name for kind in rules.types}
-    usual = local(choices, "name") or bought_types(view.model, rules)[-1].name
+    usual = local(choices, "name")
+    usual = usual if usual in types else bought_types(view.model, rules)[-1].name
     parts = [
         *(_line(MARK_TITLES[mark], count, mark) for mark, count in counts.items()),
         _line("Prices by link", len(rules.site_costs), None),
@@ -63,8 +64,12 @@ def _by_class(view: View, choices: Choices) -> list[Component]:
     if not classes or view.model.sites != "link":
         return []
     prices = [
-        controls.dollars(
-            f"class_cost.{name}", rules.class_costs.get(name), name, placeholder="Usual"
+        controls.price(
+            f"class_cost.{name}",
+            rules.class_costs.get(name),
+            name,
+            rules.currency,
+            placeholder="Usual",
         )
         for name in classes[:MOST_CLASSES]
     ]

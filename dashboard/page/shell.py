@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from dashboard.page.controls import Component, aria, data, does, menu
+from dashboard.page.map_controls import map_controls
 from dashboard.page.panels import panels_in
 from dashboard.server.job_callback import TICKET
 
@@ -46,15 +47,15 @@ THEME: Any = {
 
 
 def slot(name: str, class_name: str = "") -> Component:
-    """The script puts a panel's key in the store when the panel is due to be drawn again."""
-    return html.Div(
-        [dcc.Store(id=f"{name}-key"), html.Div(id=f"{name}-panel", className=class_name)],
-        className="slot",
-    )
+    """The script fetches the panel, and puts it here."""
+    panel = html.Div(id=f"{name}-panel", className=class_name)
+    return html.Div(panel, className="slot", **data(panel=name))
 
 
 def shell() -> Component:
-    work = html.Main([_map(), _results()], id="work")
+    named = aria(label="Size of the results", valuenow=40)
+    divider = html.Div(id="divider", role="separator", tabIndex=0, **named)
+    work = html.Main([_map(), divider, _results()], id="work")
     page = html.Div([_header(), _sidebar(), work], id="page")
     message = html.Div(id="message", role="alert")
     dialogs = [_dialog(panel.name, panel.title) for panel in panels_in("dialog")]
@@ -64,17 +65,15 @@ def shell() -> Component:
 
 
 def _dialog(name: str, title: str) -> Component:
-    return html.Div(
-        [
-            dcc.Store(id=f"{name}-key"),
-            dmc.Modal(
-                id=f"{name}-panel",
-                title=title,
-                size="52rem",
-                zIndex=200,
-                closeButtonProps=aria(label="Close"),
-            ),
-        ]
+    close = aria(label="Close")
+    width = "68rem" if name == "questions" else "52rem"
+    return dmc.Modal(
+        id=f"{name}-panel",
+        title=title,
+        size=width,
+        zIndex=200,
+        closeButtonProps=close,
+        yOffset="3vh",
     )
 
 
@@ -117,7 +116,13 @@ def _map() -> Component:
             html.Div(
                 [
                     html.Button("Box", id="box", title=box_help, **does("box")),
-                    html.Button("Undo", id="undo", title="Ctrl-Z", disabled=True, **does("undo")),
+                    html.Button(
+                        "Undo",
+                        id="undo",
+                        title="Takes back the last edit (Ctrl-Z)",
+                        disabled=True,
+                        **does("undo"),
+                    ),
                 ],
                 className="tools",
             ),
@@ -127,6 +132,7 @@ def _map() -> Component:
         id="toolbar",
     )
     leaflet = dl.MapContainer(
+        map_controls(),
         id="map",
         center=[0, 0],
         zoom=11,
@@ -146,7 +152,6 @@ def _results() -> Component:
         dmc.TabsPanel(slot(tab.name, "panel"), value=tab.name, tabIndex=0)
         for tab in panels_in("tab")
     ]
-    taller = html.Button("More room", id="taller", className="link", **does("resize"))
-    tabs = dmc.Tabs([dmc.TabsList(names), taller, *panels], id="tabs", value="summary")
+    tabs = dmc.Tabs([dmc.TabsList(names), *panels], id="tabs", value="sites")
     headline = html.Div(slot("headline", "headline"), role="status")
     return html.Section([headline, tabs], id="results", **aria(label="Results"))

@@ -12,11 +12,13 @@ from dashboard.server.mapdata import note_points
 from dashboard.server.view import View
 from networks.dataset import ReadOptions
 from networks.messages import Message
+from networks.network import Network
 from networks.notes import Note
 from sensorplan.presentation import wording
+from sensorplan.presentation.place_names import by_streets
 from sensorplan.presentation.remedies import with_controls
 from sensorplan.presentation.wording import NOTE_TITLES
-from sensorplan.study.results import Result, ResultListing
+from sensorplan.study.results import ListedItem, Result, ResultListing
 from solvers.catalogue import model_named
 
 MOST_LISTED = 60
@@ -24,11 +26,11 @@ MOST_LISTED = 60
 
 def panel(view: View, choices: Choices) -> Component:
     result = view.result
-    cards = [] if result is None else list(_result_cards(result, choices))
+    cards = [] if result is None else list(_result_cards(view, result, choices))
     return html.Div([*cards, _notes(view, result)], className="cards")
 
 
-def _result_cards(result: Result, choices: Choices) -> Iterator[Component]:
+def _result_cards(view: View, result: Result, choices: Choices) -> Iterator[Component]:
     if not result.has_layout:
         yield card("Why", html.P(with_controls(result.message)))
     if result.verdicts:
@@ -36,7 +38,7 @@ def _result_cards(result: Result, choices: Choices) -> Iterator[Component]:
         yield card("What these sensors tell", facts(answers, "words"), look="wide")
     if result.has_layout:
         yield _figures(result, choices)
-    yield from (_listing(listing) for listing in result.listings)
+    yield from (_listing(view.result_dataset.network, listing) for listing in result.listings)
     yield from chart_cards(result, "summary", choices)
 
 
@@ -57,12 +59,17 @@ def facts(rows: Iterable[tuple[str, str]], kind: str = "") -> Component:
     return html.Table(html.Tbody(lines), className=f"facts {kind}")
 
 
-def _listing(listing: ResultListing) -> Component:
+def _listing(network: Network | None, listing: ResultListing) -> Component:
+    def label(item: ListedItem) -> str:
+        if network is None or len(item.links) < 2:
+            return item.label
+        return by_streets(network, (network.link_index[link] for link in item.links), item.label)
+
     items = [
         html.Li(
             [
                 controls.link_button(
-                    item.label, does("show", links=item.links, others=item.others)
+                    label(item), does("show", links=item.links, others=item.others)
                 ),
                 html.Span(f" {item.detail}", className="hint"),
             ]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
 
 from networks.errors import InputError
-from sensorplan.study.edits import Mark
+from sensorplan.study.site_rules import Mark
 
 OUT_OF_STEP = "The page is out of step with the server. Reload it."
 

@@ -9,9 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, Response, abort, request, send_file
+from plotly.io.json import to_json_plotly
 from pydantic_core import to_json
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
+from dashboard.page.controls import hint
+from dashboard.page.panels import PANELS
 from dashboard.server import mapdata
 from dashboard.server.actions import act
 from dashboard.server.guard import owner
@@ -37,6 +40,7 @@ from sensorplan.study.disk import explained
 from sensorplan.study.study import StudyRecord
 from sensorplan.study.uploads import store_upload
 from sensorplan.study.workspace import UnknownStudy
+from solvers.catalogue import model_named
 
 api = Blueprint("api", __name__)
 _OF_TRAFFIC = {"traffic": check_traffic, "matrix": matrix_update}
@@ -148,8 +152,9 @@ def state(study_id: str) -> Response:
 
 @api.post("/api/studies/<study_id>")
 def action(study_id: str) -> Response:
-    workspace, typed = current_settings().workspace, TypedNumbers()
+    workspace = current_settings().workspace
     before = workspace.mended(study_id)
+    typed = TypedNumbers(before.plan.rules.currency)
     view = View(workspace, act(workspace, study_id, _sent(), owner(), typed))
     if (view.study.data, view.plan.routing) != (before.data, before.plan.routing):
         view = _preparing(view)
@@ -169,6 +174,20 @@ def delete(study_id: str) -> Response:
 @api.get("/api/studies/<study_id>/map/<part>")
 def map_part(study_id: str, part: str) -> Response:
     return _json((mapdata.PARTS.get(part) or abort(404))(_view(study_id), request.args))
+
+
+@api.post("/api/studies/<study_id>/panels/<name>")
+def panel(study_id: str, name: str) -> Response:
+    """Its components, drawn from the study and from what the browser has chosen."""
+    workspace, choices = current_settings().workspace, _sent()
+    draw = next((each.draw for each in PANELS if each.name == name), None) or abort(404)
+    try:
+        children = draw(View(workspace, workspace.study(study_id)), choices)
+    except Exception as error:
+        if not is_expected(error):
+            log.error("the %s panel failed", name, exc_info=error)
+        children = hint(with_controls(described(error)))
+    return Response(to_json_plotly({"children": children}), mimetype="application/json")
 
 
 @api.post("/api/uploads")
@@ -201,10 +220,12 @@ def download(study_id: str, kind: str) -> Response:
         elif run is None:
             raise InputError("There is no layout to export yet. Click Run first.")
         elif analysis is not None:
-            key = run.analyses.get(analysis) or abort(404)
+            key = run.shown_analyses.get(analysis) or abort(404)
             document = view.workspace.analysis(study.id, key)
             path = path.with_stem(f"{path.stem}-{document.kind}")
             write_analysis(document, path)
         else:
-            write_output(view.workspace.whole(study), run, path, run.data)
+            whole, criterion = view.workspace.whole(study), request.args.get("criterion")
+            criterion = criterion if criterion in model_named(run.plan.model).criteria else None
+            write_output(whole, run, path, run.data, on_show=True, criterion=criterion)
         return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=path.name)

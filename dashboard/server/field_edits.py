@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from dashboard.server.action_types import OUT_OF_STEP
+from dashboard.server.site_edits import price_site
 from dashboard.server.traffic_edits import weigh_gateway
 from dashboard.server.view import View
 from networks.dataset import RouteOptions
@@ -13,6 +14,7 @@ from networks.validation import changed
 from sensorplan.presentation.questions import question_named
 from sensorplan.study import edits
 from sensorplan.study.plan import Plan
+from sensorplan.study.site_rules import held_to_the_road
 from sensorplan.study.study import StudyRecord
 from solvers.core.formulation import bought_types, type_named
 
@@ -29,6 +31,8 @@ def with_field(view: View, path: str, value: Any) -> StudyRecord:
         case "question":
             return edits.with_question(study, *question_named(str(value)))
         case "params":
+            if name == "cell_length":
+                study = study.with_fields(plan=held_to_the_road(view.plan, view.dataset))
             return edits.with_param(study, name, value)
         case "routing":
             if name == "zones" and value is not None:
@@ -36,6 +40,10 @@ def with_field(view: View, path: str, value: Any) -> StudyRecord:
             return edits.with_routing(study, **_or_default(RouteOptions, name, value))
         case "rules" if name in _SIMPLE_RULES:
             return edits.with_rules(study, **{name: value})
+        case "rules" if name == "currency":
+            return edits.with_rules(study, currency=str(value or "").strip() or "$")
+        case "site_price":
+            return price_site(view, name, value)
         case "price" if value is None:
             raise InputError(NO_PRICE)
         case "price" | "abilities":

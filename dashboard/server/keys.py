@@ -48,7 +48,7 @@ class Keys:
     @cached_property
     def money(self) -> str:
         rules = self.rules
-        return key_of(rules.types, rules.buy, rules.site_costs, rules.class_costs)
+        return key_of(rules.types, rules.buy, rules.site_costs, rules.class_costs, rules.currency)
 
     @cached_property
     def limits(self) -> str:

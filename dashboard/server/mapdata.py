@@ -1,6 +1,6 @@
 """What the map draws, in parts. The browser fetches a part again only when its key changes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,14 +15,14 @@ from sensorplan.presentation.comparison import difference
 from sensorplan.presentation.count_comparison import PERIODS, CountComparison
 from sensorplan.presentation.inventory import gateway_records
 from sensorplan.presentation.map_geometry import corridor_points, drawing_of
-from sensorplan.presentation.sensor_positions import station_at
 from sensorplan.presentation.symbols import looks_of
-from sensorplan.study.edits import MARKS
 from sensorplan.study.results import PlacedSensor, plain
+from sensorplan.study.site_rules import MARKS
 from solvers.core.formulation import Sites
 from solvers.core.rules import Place
 
 CORRIDOR_POINTS = 400
+PARTLY_SEEN = 1 / 3, 2 / 3
 Choices = Mapping[str, str]
 
 
@@ -120,8 +120,8 @@ def marks_part(view: View, _: Choices) -> dict[str, Any]:
         part["byClass"] += np.flatnonzero(sites.in_class(road_class)).tolist()
     if sites.positions_m is not None and corridor is not None:
         part["cells"] = sites.positions_m.round(3).tolist()
-        places = (place_at(sites, site) for site in range(len(sites)))
-        part["stations"] = [station_at(view.dataset, place).get("station") for place in places]
+        part["stations"] = [corridor.station_at(at) for at in part["cells"]]
+        part["postmiles"] = [corridor.postmile_at(at) for at in part["cells"]]
         part["cellEdges"] = edges_around(sites.positions_m, corridor.length_m).round(1).tolist()
     part["looks"] = looks = looks_of(rules.types)
     part["symbols"] = {name: look.shape for name, look in looks.items()}
@@ -130,9 +130,9 @@ def marks_part(view: View, _: Choices) -> dict[str, Any]:
 
 
 def layout_part(view: View, choices: Choices) -> dict[str, Any]:
-    """`against` names a run to draw the difference from."""
+    """`against` names a run to draw the difference from, and `seen` asks for that layer."""
     result = view.result
-    if result is None:
+    if result is None or not view.fits_the_map:
         return {"sensors": []}
     sensors = [_sensor(sensor) for sensor in result.sensors]
     against = next((run for run in view.study.runs if run.id == choices.get("against")), None)
@@ -152,7 +152,30 @@ def layout_part(view: View, choices: Choices) -> dict[str, Any]:
         "timed": result.details.get("timed_links", []),
         "sections": result.details.get("sections_m", []),
         "blocked": blocked,
+        "sight": _sight(view, result.sensors) if choices.get("seen") else {},
     }
+
+
+def _sight(view: View, sensors: Sequence[PlacedSensor]) -> dict[str, list[int]]:
+    """The roads with traffic, by how much of it passes a sensor somewhere on its trip."""
+    network, routes = view.result_traffic.network, view.result_traffic.routes
+    same_links = (
+        network and view.dataset.network and network.link_ids == view.dataset.network.link_ids
+    )
+    if network is None or routes is None or not sensors or not same_links:
+        return {}
+    nodes = [network.node_index[sensor.node] for sensor in sensors if sensor.node]
+    watched = np.isin(network.tail, nodes) | np.isin(network.head, nodes)
+    for sensor in (sensor for sensor in sensors if sensor.link):
+        watched[link := network.link_index[str(sensor.link)]] = True
+        if sensor.both_directions and network.opposite[link] >= 0:
+            watched[network.opposite[link]] = True
+    seen = routes.incidence.T @ (routes.volume * (routes.incidence @ watched))
+    flow, low, high = routes.link_flow, *PARTLY_SEEN
+    groups = {"missed": seen < low * flow, "seen": seen >= high * flow}
+    groups["partly"] = ~groups["missed"] & ~groups["seen"]
+    roads = (flow > 0) & ~network.connector
+    return {name: np.flatnonzero(links & roads).tolist() for name, links in groups.items()}
 
 
 def _sensor(sensor: PlacedSensor, change: str | None = None) -> dict[str, Any]:

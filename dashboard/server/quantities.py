@@ -1,6 +1,6 @@
 """Which of the page's fields hold numbers, and how typed text becomes them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pydantic import BaseModel
@@ -27,6 +27,8 @@ def quantity_at(path: str) -> Quantity | None:
     group, _, name = path.partition(".")
     if group in ("price", "class_cost"):
         return Quantity(f"Price of a {name}" if group == "price" else f"Price on {name}", "money")
+    if group == "site_price":
+        return Quantity("Price here", "money")
     if group == "gateway":
         return Quantity("Vehicles an hour", "whole")
     settings: dict[str, type[BaseModel]] = {"routing.": RouteOptions, "local.read_": ReadOptions}
@@ -41,6 +43,7 @@ def quantity_at(path: str) -> Quantity | None:
 class TypedNumbers:
     """Reads the numbers of one action, and remembers what it took them for."""
 
+    currency: str = "$"
     shown: str | None = None  # the last number, as its field should now show it
     remarks: list[str] = field(default_factory=list)
 
@@ -51,6 +54,7 @@ class TypedNumbers:
             return value
         if not (text := value.strip()):
             return None
+        quantity = replace(quantity, currency=self.currency)
         number = quantity.read(text)
         self.shown = quantity.shown(number)
         if text not in (self.shown, self.shown.replace(",", "")):
@@ -58,6 +62,7 @@ class TypedNumbers:
         return number
 
     def read_several(self, quantity: Quantity, text: str) -> list[float]:
+        quantity = replace(quantity, currency=self.currency)
         numbers = quantity.read_several(text)
         if numbers:
             self.remarks.append(f"{quantity.title}: {'; '.join(map(quantity.spoken, numbers))}.")

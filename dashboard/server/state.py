@@ -26,6 +26,9 @@ def state_of(view: View) -> dict[str, Any]:
         "notice": notice and _notice(view, notice),
         "job": view.job and _progress(view, view.job),
         "shown": study.shown,
+        "question": view.plan.model,
+        "corridor": view.model.sites == "cell",
+        "outOfDate": view.out_of_date,
         "tab": _fitting_tab(view),
         "tabs": {tab.name: tab.local for tab in panels_in("tab")},
         "keys": _keys(view),
@@ -73,10 +76,12 @@ def _fitting_tab(view: View) -> str:
     if view.job is not None and not view.live_version and not view.job.preparing:
         return ""
     result = view.result
-    if result is None or not result.has_layout or result.verdicts:
+    if result is None:
+        return "sites"
+    if not result.has_layout or result.verdicts:
         return "summary"
-    tab = model_named(result.model).main_tab
-    return tab if result.points or tab != "trade-off" else "summary"
+    model = model_named(result.model)
+    return model.main_tab if model.own_front and model.sites == "cell" else "sites"
 
 
 def _keys(view: View) -> dict[str, Any]:
@@ -91,6 +96,6 @@ def _keys(view: View) -> dict[str, Any]:
         "network": key_of(study.id, study.data),
         "traffic": keys.traffic,
         "marks": key_of(keys.zones, keys.marks, plan.model, plan.params, study.side, keys.types),
-        "layout": keys.result,
+        "layout": key_of(keys.result, study.data),
     }
     return {"map": on_map, "forms": forms, "panels": panels}

@@ -16,6 +16,7 @@ from sensorplan.runs.evaluation import scoring_plan
 from sensorplan.runs.trade_off_points import picked_result
 from sensorplan.study.plan import Plan
 from sensorplan.study.results import Result
+from sensorplan.study.site_rules import same_site
 from sensorplan.study.study import RunRecord, StudyRecord
 from sensorplan.study.workspace import Workspace
 from solvers.catalogue import model_named
@@ -62,6 +63,30 @@ class View:
         if run.picked is None:
             return self.workspace.result(self.study.id, run.id)
         return _picked(self.workspace, self.study.id, run.id, run.picked)
+
+    @property
+    def result_dataset(self) -> Dataset:
+        """The data that the layout on show was found on, which the study may have left since."""
+        return self.workspace.dataset(self._made_on[0])
+
+    @property
+    def result_traffic(self) -> Traffic:
+        try:
+            return traffic_of(self.workspace, *self._made_on)
+        except InputError:
+            return Traffic(self.result_dataset.network)
+
+    @property
+    def _made_on(self) -> tuple[str, RouteOptions]:
+        made = self.job.order if self.job and self.live_version else self.run or self.study
+        return made.data, made.plan.routing
+
+    @cached_property
+    def fits_the_map(self) -> bool:
+        """Whether the sites of the layout on show are the same in the study's present data."""
+        old, new = self.result_dataset, self.dataset
+        sensors = self.result.sensors if self.result and old is not new else ()
+        return all(same_site(sensor, old, new) for sensor in sensors)
 
     @property
     def out_of_date(self) -> bool:

@@ -50,6 +50,39 @@ class Corridor:
     speeds: SpeedField | None = None
     first_day: str | None = None  # such as 2019-04-08
     anchors: FloatArray | None = None  # rows of position, longitude and latitude, from the data
+    postmiles: tuple[float, float] | None = None  # at its two ends, in the file's miles or km
+
+    def postmile_at(self, position_m: float) -> float | None:
+        if self.postmiles is None:
+            return None
+        return round(float(np.interp(position_m, (0, self.length_m), self.postmiles)), 3)
+
+    def position_of_postmile(self, postmile: float) -> float | None:
+        if self.postmiles is None:
+            return None
+        start, end = self.postmiles
+        return (postmile - start) / (end - start) * self.length_m
+
+    def station_at(self, position_m: float) -> str | None:
+        if self.speeds is None or self.speeds.stations is None:
+            return None
+        away = np.abs(self.speeds.positions_m - position_m)
+        return self.speeds.stations[int(away.argmin())] if away.min() < 1 else None
+
+    @property
+    def station_positions(self) -> dict[str, float]:
+        """Stations at one position share a name such as 401+402, and each part finds it too."""
+        if self.speeds is None or self.speeds.stations is None:
+            return {}
+        named = zip(self.speeds.stations, self.speeds.positions_m.round(3).tolist(), strict=True)
+        return {part: at for name, at in named for part in (name, *name.split("+"))}
+
+    def is_same_road(self, other: "Corridor") -> bool:
+        """Whether a position means the same place on both, as for another day's data."""
+        same_scale = not (self.postmiles and other.postmiles) or self.postmiles == other.postmiles
+        ours, theirs = self.station_positions, other.station_positions
+        same_stations = not (ours and theirs) or ours == theirs
+        return abs(self.length_m - other.length_m) < 1 and same_scale and same_stations
 
     def points_at(self, positions_m: Sequence[float] | FloatArray) -> FloatArray | None:
         """Longitude and latitude of each position, or None where the corridor has no line.

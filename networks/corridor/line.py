@@ -1,6 +1,7 @@
 """Puts a corridor on the map from two clicks on a road network."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -8,15 +9,33 @@ import numpy as np
 from scipy import sparse
 
 from networks.arrays import FloatArray, owners_of
+from networks.corridor.corridor import metres_along
+from networks.dataset import Dataset
 from networks.errors import InputError
 from networks.geometry import from_lonlat, link_lines, to_lonlat, to_metres
 from networks.messages import Remedy
 from networks.network import Network, Shapes
+from networks.notes import Note
 from networks.stretches import stretch_between
 
 CARRIAGEWAYS_M = 40.0  # a click may mean any road this much further off than the nearest
 MINUTES_A_METRE_OFF = 0.005  # so a further road wins only by saving a real detour
 MOST_CANDIDATES = 8
+LIKE_LENGTHS = 1.25  # the most that a line and its corridor differ, as a factor, unremarked
+
+
+def with_line(dataset: Dataset, lonlat: FloatArray) -> Dataset:
+    """With its corridor laid on this line, and a warning if the two differ much in length."""
+    assert dataset.corridor is not None
+    length, drawn = dataset.corridor.length_m, float(metres_along(lonlat)[-1])
+    notes = [note for note in dataset.notes if note.topic != "freeway-line"]
+    if max(length, drawn) > LIKE_LENGTHS * min(length, drawn):
+        text = (
+            f"The corridor is {length:,.0f} m long, and it is placed on {drawn:,.0f} m of road. "
+            "Its detectors' places on the map and in exports will be wrong. Place it again."
+        )
+        notes.append(Note("warning", text, topic="freeway-line"))
+    return replace(dataset, corridor=replace(dataset.corridor, lonlat=lonlat), notes=tuple(notes))
 
 
 def line_along(network: Network, first: str, last: str) -> FloatArray:

@@ -14,8 +14,16 @@ from networks.formats.layers import Layer, in_network_system
 from networks.geometry import could_be_lonlat, to_metres
 from networks.network import LONLAT, Network
 from networks.notes import Note
-from networks.snapping import STRAIGHT_REACH_M, Heading, heading_of, reach_m, snap
+from networks.snapping import (
+    STRAIGHT_REACH_M,
+    Heading,
+    heading_of,
+    on_another_street,
+    reach_m,
+    snap,
+)
 
+MOST_TOLD = 10
 POINT_COLUMNS = {
     "longitude": ["lon", "lng", "long"],
     "latitude": ["lat"],
@@ -137,6 +145,24 @@ def _on_links(table: Table, xy: FloatArray, network: Network, notes: list[Note])
         [] if lost else [network.link_ids[link] for link in each.links]
         for each, lost in zip(snaps, unclear, strict=True)
     ]
+    streets = table.texts("street")
+    astray = [
+        row
+        for row, each in enumerate(snaps)
+        if found[row] and on_another_street(streets[row], (network.names[k] for k in each.links))
+    ]
+    if astray:
+        cases = (
+            f"row {table.row_numbers[row]}, {quoted(streets[row])}, is on "
+            + quoted(network.names[snaps[row].links[0]])
+            for row in astray[:MOST_TOLD]
+        )
+        text = (
+            f"{counted(len(astray), 'point')} in {table.name} went to another street than the file "
+            f"names: {'; '.join(cases)}{'; and more' * (len(astray) > MOST_TOLD)}. Check them."
+        )
+        shown = tuple((x, y) for x, y in xy[astray].tolist())
+        notes.append(Note("warning", text, tuple(k for row in astray for k in found[row]), shown))
     links = tuple(dict.fromkeys(link for each in found for link in each))
     text = (
         f"{sum(map(bool, found)):,} of {counted(len(found), 'point')} in {table.name} "

@@ -119,7 +119,14 @@ def with_freeway(
     freeway = open_files(paths, options, progress)
     if freeway.corridor is None:
         raise InputError(f"{freeway.name} is a road network, not freeway data. Open it instead.")
-    return replace(dataset, corridor=freeway.corridor, notes=dataset.notes + freeway.notes)
+    corridor, old = freeway.corridor, dataset.corridor
+    keeps_line = old is not None and corridor.lonlat is None and old.is_same_road(corridor)
+    if old is not None and keeps_line:
+        corridor = replace(corridor, lonlat=old.lonlat, anchors=old.anchors)
+    notes = (
+        n for n in dataset.notes if dataset.network and (keeps_line or n.topic != "freeway-line")
+    )
+    return replace(dataset, corridor=corridor, notes=renewed(notes, "freeway", freeway.notes))
 
 
 def _exists(path: Path) -> bool:

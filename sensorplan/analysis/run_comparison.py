@@ -3,10 +3,13 @@
 from networks.errors import counted, listed
 from sensorplan.presentation.comparison import difference, side_by_side
 from sensorplan.study.analyses import AnalysisRecord
+from sensorplan.study.plan import Plan
 from sensorplan.study.results import Result, sensor_json
 
 
-def compare_results(results: dict[str, Result], notes: list[str]) -> AnalysisRecord:
+def compare_results(
+    results: dict[str, Result], plans: list[Plan], notes: list[str]
+) -> AnalysisRecord:
     (first_name, first), *others = results.items()
     summary, differences = [], {}
     for name, other in others:
@@ -25,7 +28,7 @@ def compare_results(results: dict[str, Result], notes: list[str]) -> AnalysisRec
             "added": [sensor_json(sensor) for sensor in change.only_second],
             "dropped": [sensor_json(sensor) for sensor in change.only_first],
         }
-    sheet, details = side_by_side(results), {"differences": differences}
+    sheet, details = side_by_side(results, plans), {"differences": differences}
     return AnalysisRecord(
         kind="comparison", summary=(*summary, *notes), sheet=sheet, details=details
     )

@@ -22,6 +22,7 @@ from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.plan import Plan
 from sensorplan.study.results import Record, Result, plain
 from sensorplan.study.sheets import Sheet
+from sensorplan.study.site_rules import held_to_the_road
 from solvers.catalogue import model_named
 from solvers.core.engine import solver_named
 from solvers.core.model import Model
@@ -78,9 +79,12 @@ def variables(model: Model) -> dict[str, str]:
     }
 
 
-def trials_of(plan: Plan, sweep: Sweep) -> list[Trial]:
+def trials_of(dataset: Dataset, plan: Plan, sweep: Sweep) -> list[Trial]:
     model = model_named(plan.model)
     name, values = _axis(model, plan, sweep)
+    if name in _ROUTE_SETTINGS and (why := _no_effect(name, dataset, plan)):
+        raise InputError(f"“{variables(model)[name]}” has no effect {why}. Vary another setting.")
+    plan = held_to_the_road(plan, dataset) if name == "cell_length" else plan
     groups = {value: _with_value(model, plan, name, value) for value in values}
     check_limit(len(groups) * sweep.seeds, MOST_TRIALS, "runs", "Give fewer seeds or values.")
     return [
@@ -92,7 +96,7 @@ def trials_of(plan: Plan, sweep: Sweep) -> list[Trial]:
 
 def run_sweep(dataset: Dataset, plan: Plan, sweep: Sweep, tracker: Tracker) -> AnalysisRecord:
     """One trial after another, in this process. Stop keeps those that have ended."""
-    trials = trials_of(plan, sweep)
+    trials = trials_of(dataset, plan, sweep)
     tried: list[TrialOutcome | None] = [None] * len(trials)
     for at, trial in enumerate(trials):
         tracker.stage(f"Run {at + 1} of {len(trials)}", at / len(trials))
@@ -104,6 +108,12 @@ def run_sweep(dataset: Dataset, plan: Plan, sweep: Sweep, tracker: Tracker) -> A
     if not any(tried):
         raise Stopped
     return summarise(plan, sweep, trials, tried)
+
+
+def _no_effect(name: str, dataset: Dataset, plan: Plan) -> str:
+    if dataset.routes is not None and name != "theta":
+        return "on routes from a file"
+    return "under user equilibrium" if plan.routing.assignment == "equilibrium" else ""
 
 
 def _is_random(model: Model, plan: Plan) -> bool:
@@ -165,7 +175,10 @@ def summarise(
     if len(done) < len(trials):
         summary.append(f"It ended early, after {len(done):,} of {counted(len(trials), 'run')}.")
     verdict, anova = _anova(groups)
+    if len(groups) > 1 and len({tuple(found) for found in groups.values()}) == 1:
+        verdict, anova = f"“{title}” made no difference: every value gave the same result.", None
     details = {"groups": groups, "varied": title, "measure": model.objective, "anova": anova}
+    details |= {"currency": plan.rules.currency}
     return AnalysisRecord(
         kind="sensitivity",
         summary=(*summary, verdict),

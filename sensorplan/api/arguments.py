@@ -34,13 +34,13 @@ _MODEL_TABLES = {
     for name, field in MODEL_FIELDS.items()
     if isinstance(extra := field.json_schema_extra, dict) and extra.get("widget") == "table"
 }
-_SITE_COLUMNS = ("link_id", "node_id", "position_m")
+_SITE_COLUMNS = ("link_id", "node_id", "position_m", "station", "postmile")
 
 DATA_FILES = {"demand", "routes", "zone_polygons"}
 READING = {*DATA_FILES, "counts", "freeway", "place_corridor", *ReadOptions.model_fields}
 PLANNING = {
     *("solver", "time_limit", "seed", "front", "drive_on", "link_costs"),
-    *("model", "budget", "max_sensors", "allow_connectors", "partial"),
+    *("model", "budget", "max_sensors", "allow_connectors", "partial", "currency"),
     *_MAPPINGS,
     *_LISTS,
     *_MARKS,

@@ -102,7 +102,7 @@ class Run:
             number: Its row in `front()`, from 1.
         """
         position = self._result.position_of(number, self.name)
-        return Run(self._state, self._run.model_copy(update={"picked": position, "analyses": {}}))
+        return Run(self._state, self._run.model_copy(update={"picked": position}))
 
     @public
     def export(self, path: FilePath) -> None:
@@ -167,16 +167,14 @@ class Run:
         return self._kept(run_sweep(dataset, self._run.plan, sweep, Tracker()))
 
     def _kept(self, record: AnalysisRecord) -> Analysis:
-        """For this run's report and, unless it is only a point of one, in the study."""
+        """In the study, for the report on this layout."""
         whole, key = self._state.saved or self._whole, new_id()
         stored = next((run for run in whole.study.runs if run.id == self._run.id), None)
         study = whole.study
-        if stored and stored.picked == self._run.picked:
-            analyses = stored.analyses | {record.kind: key}
-            study = study.with_run(stored.model_copy(update={"analyses": analyses}))
+        if stored:
+            study = study.with_run(stored.with_analysis(record.kind, key, self._run.picked))
         self._state.keep(replace(whole, study=study, analyses={**whole.analyses, key: record}))
-        own = self._run.analyses | {record.kind: key}
-        self._run = self._run.model_copy(update={"analyses": own})
+        self._run = self._run.with_analysis(record.kind, key, self._run.picked)
         return Analysis(record)
 
     @cached_property

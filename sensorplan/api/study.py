@@ -273,7 +273,7 @@ class Study:
             results[label] = run._result
         if len(results) < 2:
             raise InputError("Give two runs or more to compare.")
-        return Analysis(compare_results(results, []))
+        return Analysis(compare_results(results, [run._run.plan for run in runs or self.runs], []))
 
     @public
     def traffic(self) -> Analysis:

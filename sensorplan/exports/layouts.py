@@ -93,7 +93,7 @@ class Export:
             for record in self.sensors.records()
         ]
         told = ("cost", "objective", "bound", "model", "status", "warnings", "assumptions")
-        about = {name: getattr(self.result, name) for name in told}
+        about = {name: getattr(self.result, name) for name in (*told, "partial", "currency")}
         return {"type": "FeatureCollection", "sensorplan": about, "features": features}
 
     def frame(self) -> Any:

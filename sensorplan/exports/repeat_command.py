@@ -43,7 +43,7 @@ def _can_be_spelt(run: RunRecord) -> bool:
     kind = model_named(run.plan.model).sites
     plain_places = all(
         place.kind == kind
-        and not (place.type or place.end or place.both_directions)
+        and not (place.type or place.end or place.both_directions or place.reach_m)
         and "," not in _id_of(place)
         for place in (*rules.fixed, *rules.forbidden)
     )
@@ -74,7 +74,7 @@ def _rule_options(rules: Rules) -> dict[str, Any]:
     usual = {kind.name: kind for kind in DEFAULT_TYPES}
     own = [k for k in rules.types if k.name not in usual or k.abilities != usual[k.name].abilities]
     repriced = [k for k in rules.types if k not in own and k.price != usual[k.name].price]
-    simple = {"budget", "max_sensors", "allow_connectors", "partial"}
+    simple = {"budget", "max_sensors", "allow_connectors", "partial", "currency"}
     return {
         "add_type": [f"{k.name}={_text(k.price)}:{','.join(k.abilities)}" for k in own],
         "type": rules.buy,

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from networks.corridor.corridor import Corridor
 from networks.dataset import Dataset, RouteOptions
 from networks.errors import InputError, listed
 from networks.formats.cells import clean_id
@@ -81,7 +82,9 @@ def _priced(rules: Rules, given: Given) -> Rules:
         rules = rules_with_type(rules, name, price=price, abilities=parts_of(abilities))
     for name, price in given.get("cost", {}).items():
         rules = rules_with_type(rules, type_named(name, rules).name, price=price)
-    values = options_named(given, ("budget", "max_sensors", "allow_connectors", "partial"))
+    values = options_named(
+        given, ("budget", "max_sensors", "allow_connectors", "partial", "currency")
+    )
     if "type" in given:
         values["buy"] = tuple(parts_of(given["type"]))
     barred = (*rules.forbidden_classes, *parts_of(given.get("forbid_class", ())))
@@ -95,7 +98,7 @@ def places_named(texts: Iterable[str], plan: Plan, dataset: Dataset, option: str
     """Links, nodes or metres along the corridor, whichever the plan's question equips."""
     kind, network = model_named(plan.model).sites, dataset.network
     if kind == "cell":
-        return [Place(position_m=_metres_in(text, option)) for text in parts_of(texts)]
+        return [_on_corridor(text, dataset.corridor, option) for text in parts_of(texts)]
     known = {} if network is None else network.link_index if kind == "link" else network.node_index
     names = [name for text in texts for name in ([text] if text in known else parts_of(text))]
     return [
@@ -103,8 +106,17 @@ def places_named(texts: Iterable[str], plan: Plan, dataset: Dataset, option: str
     ]
 
 
-def _metres_in(text: str, option: str) -> float:
-    return Quantity(option, unit="m").read(text)
+def _on_corridor(text: str, corridor: Corridor | None, option: str) -> Place:
+    """Metres, or else a station. A station's number that is also on the road means metres."""
+    stations = corridor.station_positions if corridor else {}
+    try:
+        metres = Quantity(option, unit="m").read(text)
+    except InputError:
+        if text not in stations:
+            raise
+        return Place(position_m=stations[text])
+    off_road = corridor is not None and metres > corridor.length_m + 1
+    return Place(position_m=stations.get(text, metres) if off_road else metres)
 
 
 def parts_of(texts: str | Iterable[str]) -> list[str]:

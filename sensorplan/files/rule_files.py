@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from networks.corridor.corridor import Corridor
 from networks.dataset import Dataset, ReadOptions
 from networks.errors import InputError, counted, listed
 from networks.formats.cells import quoted
@@ -22,6 +23,10 @@ from solvers.core.rules import Place, SiteCost
 from solvers.core.sensors import DEFAULT_TYPES, LinkEnd, SensorStatus
 
 _SITE_COLUMNS = {"link_id": ["link"], "node_id": ["node"], "position_m": []}
+_SITE_COLUMNS |= {
+    "station": ["station_id", "vds", "vds_id", "detector", "detector_id"],
+    "postmile": ["abs_pm", "abs_postmile", "postmile_abs", "milepost", "mile_marker", "mp", "pm"],
+}
 _COLUMNS = _SITE_COLUMNS | {
     "type": ["sensor_type"],
     "end": [],
@@ -45,12 +50,13 @@ def read_places(
     A row with a type and a status, as in our exports, comes back as a PlacedSensor.
     `types` names the study's own sensor types, to tell them from an agency's other `type` values.
     """
-    table, layer = _open(path, options or ReadOptions())
+    table, layer = _open(path, options or ReadOptions(), dataset)
     has_ids = any(map(table.has, _SITE_COLUMNS))
     if not has_ids and not has_points(table, layer) and (len(table) or layer is None):
         raise InputError(
-            f"{table.name} does not say where its rows are. It needs a column link_id, node_id or "
-            f"position_m, or longitude and latitude, and has {listed(map(quoted, table.header))}."
+            f"{table.name} does not say where its rows are. It needs a column link_id, node_id, "
+            f"position_m, station or postmile, or longitude and latitude, "
+            f"and has {listed(map(quoted, table.header))}."
         )
     sites = [[site] if site else [] for site in _sites(table, dataset)]
     notes: list[Note] = []
@@ -74,7 +80,7 @@ def read_places(
 
 def read_site_costs(path: Path, dataset: Dataset) -> tuple[tuple[SiteCost, ...], tuple[Note, ...]]:
     """`link_id,cost` and, optionally, `type`: the whole price of a sensor there."""
-    table, _ = _open(path, ReadOptions())
+    table, _ = _open(path, ReadOptions(), dataset)
     if not table.has("cost") or not any(map(table.has, _SITE_COLUMNS)):
         raise InputError(
             f"{table.name} needs the columns link_id and cost, and has "
@@ -114,8 +120,14 @@ def _on_routed_links(table: Table, dataset: Dataset) -> tuple[Table, tuple[Note,
     return table.take(rows), (Note("left-out", text),)
 
 
-def _open(path: Path, options: ReadOptions) -> tuple[Table, Layer | None]:
-    columns = _COLUMNS | POINT_COLUMNS
+def _open(path: Path, options: ReadOptions, dataset: Dataset) -> tuple[Table, Layer | None]:
+    """Stations and postmiles are read only where the data has them. Elsewhere they are labels."""
+    corridor = dataset.corridor
+    known = {
+        "station": corridor and corridor.station_positions,
+        "postmile": corridor and corridor.postmiles,
+    }
+    columns = {k: v for k, v in (_COLUMNS | POINT_COLUMNS).items() if known.get(k, True)}
     if not is_layer(path):
         return read_table(path, None, columns, allow_empty=True), None
     layer = read_layer(path, "point", options.layer)
@@ -136,10 +148,10 @@ def _no_site(table: Table, row: int) -> InputError:
 
 
 def _sites(table: Table, dataset: Dataset) -> Iterator[Site]:
-    """Each row's link or else node or else position; empty where it gives none."""
+    """Each row's link, or else its node, station, position or postmile; empty if it gives none."""
     network, corridor = dataset.network, dataset.corridor
     links, nodes = table.ids("link_id", blank=True), table.ids("node_id", blank=True)
-    positions = table.numbers("position_m", blank=np.nan).tolist()
+    positions = _positions(table, corridor, [any(ids) for ids in zip(links, nodes, strict=True)])
     for row, (link, node, position) in enumerate(zip(links, nodes, positions, strict=True)):
         if link or node:
             kind = "link" if link else "node"
@@ -159,6 +171,32 @@ def _sites(table: Table, dataset: Dataset) -> Iterator[Site]:
             raise table.error(row, "position_m", problem)
         else:
             yield {"position_m": position}
+
+
+def _positions(table: Table, corridor: Corridor | None, placed: list[bool]) -> list[float]:
+    """A station's name outranks metres, which hold only for the same part of the same data."""
+    positions = table.numbers("position_m", blank=np.nan).tolist()
+    if corridor is None:
+        return positions
+    stations, postmiles = corridor.station_positions, table.numbers("postmile", blank=np.nan)
+    for row, station in enumerate(table.ids("station", blank=True)):
+        if placed[row]:
+            continue
+        if station in stations:
+            positions[row] = stations[station]
+        elif station:
+            problem = (
+                f"the corridor has no station {quoted(station)}. Its stations are "
+                f"{listed(stations, 4)}. Correct it, or remove the row."
+            )
+            raise table.error(row, "station", problem)
+        elif corridor.postmiles and np.isfinite(postmiles[row]) and np.isnan(positions[row]):
+            positions[row] = round(corridor.position_of_postmile(postmiles[row]) or 0.0, 3)
+            if not -1 <= positions[row] <= corridor.length_m + 1:
+                ends = " to ".join(f"{end:g}" for end in sorted(corridor.postmiles))
+                problem = f"{postmiles[row]:g} is off the corridor. Give {ends}."
+                raise table.error(row, "postmile", problem)
+    return positions
 
 
 def _details(

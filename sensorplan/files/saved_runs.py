@@ -17,8 +17,8 @@ from sensorplan.files.study_file import key_of_dataset, read_study_file
 from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.disk import new_id
 from sensorplan.study.documents import WholeStudy
-from sensorplan.study.edits import MARKS
 from sensorplan.study.results import Result
+from sensorplan.study.site_rules import MARKS
 from sensorplan.study.study import RunRecord, StudyRecord
 
 
@@ -71,7 +71,7 @@ def checked_name(study: StudyRecord | None, name: str | None) -> str:
 def with_analysis(whole: WholeStudy, run: RunRecord, analysis: AnalysisRecord) -> WholeStudy:
     """In place of the run's earlier analysis of this kind."""
     key = new_id()
-    run = run.model_copy(update={"analyses": run.analyses | {analysis.kind: key}})
+    run = run.with_analysis(analysis.kind, key, run.picked)
     study = whole.study.with_run(run)
     return replace(whole, study=study, analyses={**whole.analyses, key: analysis})
 

@@ -24,9 +24,16 @@ from sensorplan.files.rule_files import read_places, read_site_costs
 from sensorplan.files.study_file import is_study_file, read_study_file
 from sensorplan.runs.trade_off_points import point_result
 from sensorplan.study.documents import WholeStudy
-from sensorplan.study.edits import MARKS, Mark, as_rule
 from sensorplan.study.plan import Origin, Plan, Side
 from sensorplan.study.results import Result
+from sensorplan.study.site_rules import (
+    MARKS,
+    Mark,
+    as_rule,
+    carried_over,
+    held_to_the_road,
+    rules_lost,
+)
 from sensorplan.study.study import RunRecord, first_question
 from solvers.core.rules import Place
 
@@ -101,7 +108,7 @@ def with_corridor(loaded: OpenedSource, given: Given, progress: Progress) -> Ope
     if files := given.get("freeway"):
         dataset = with_freeway(dataset, files, origin_of(None, given).options, progress)
     if ends := parts_of(given.get("place_corridor", ())):
-        from networks.corridor.line import line_along
+        from networks.corridor.line import line_along, with_line
 
         if dataset.network is None or dataset.corridor is None or len(ends) != 2:
             raise InputError(
@@ -109,11 +116,18 @@ def with_corridor(loaded: OpenedSource, given: Given, progress: Progress) -> Ope
                 Remedy("freeway"),
                 Remedy("place_corridor", "LINK,LINK"),
             )
-        corridor = replace(dataset.corridor, lonlat=line_along(dataset.network, *ends))
-        dataset = replace(dataset, corridor=corridor)
+        dataset = with_line(dataset, line_along(dataset.network, *ends))
     if dataset is loaded.dataset:
         return loaded
-    return replace(loaded, dataset=dataset, origin=changed(loaded.origin, assembled=True))
+    rules, lost = carried_over(loaded.plan.rules, loaded.dataset, dataset)
+    notes = {"freeway": (Note("left-out", rules_lost(lost)),)} if lost else {}
+    return replace(
+        loaded,
+        dataset=dataset,
+        origin=changed(loaded.origin, assembled=True),
+        plan=changed(loaded.plan, rules=rules),
+        notes={**loaded.notes, **notes},
+    )
 
 
 def apply_options(loaded: OpenedSource, given: Given) -> OpenedSource:
@@ -123,7 +137,9 @@ def apply_options(loaded: OpenedSource, given: Given) -> OpenedSource:
         raise InputError(
             f"The driving side cannot be '{side}'. Give right or left.", Remedy("drive_on")
         )
-    plan = plan_with_options(loaded.plan, given)
+    recut = "cell_length" in given
+    plan = held_to_the_road(loaded.plan, loaded.dataset) if recut else loaded.plan
+    plan = plan_with_options(plan, given)
     loaded = replace(loaded, plan=plan, side=side)
     marks: dict[str, Any] = {}
     if "link_costs" in given:

@@ -9,6 +9,7 @@ from sensorplan.analysis import estimates, layout_analyses
 from sensorplan.jobs import file_tasks, shared_sweeps, tasks
 from sensorplan.jobs.lifecycle import Edit, adding_run, attaching
 from sensorplan.jobs.record import Job
+from sensorplan.jobs.rule_tasks import places_in
 from sensorplan.jobs.trials import summary_so_far, swept_run
 from sensorplan.runs.case import Case
 from sensorplan.runs.evaluation import evaluate_layout, scoring_plan
@@ -41,7 +42,8 @@ def perform(job: Job, tracker: Tracker) -> tuple[Edit, str]:
         case tasks.ScoreTask():
             return _score(job, task, tracker), ""
         case tasks.AnalysisTask():
-            return attaching(job, task.run, _analyse(job, task, tracker)), ""
+            run, result = _layout_of(job, task.run)
+            return attaching(job, run.id, _analyse(job, task, run, result, tracker), run.picked), ""
         case tasks.SweepTask():
             return attaching(job, task.run, _sweep(job, tracker)), ""
 
@@ -82,7 +84,7 @@ def _score(job: Job, task: tasks.ScoreTask, tracker: Tracker) -> Edit:
     warnings: tuple[str, ...] = ()
     if task.upload is not None:
         file = only_upload(job.workspace, task.upload)
-        places, notes = file_tasks.places_in(file, dataset, order.plan)
+        places, notes = places_in(file, dataset, order.plan)
         stem, warnings = file.name[:100], tuple(n.message for n in notes if n.kind != "read")
     elif task.run is not None:
         run, result = _layout_of(job, task.run)
@@ -102,8 +104,9 @@ def _layout_of(job: Job, run_id: str) -> tuple[RunRecord, Result]:
     return run, result
 
 
-def _analyse(job: Job, task: tasks.AnalysisTask, tracker: Tracker) -> AnalysisRecord:
-    run, result = _layout_of(job, task.run)
+def _analyse(
+    job: Job, task: tasks.AnalysisTask, run: RunRecord, result: Result, tracker: Tracker
+) -> AnalysisRecord:
     dataset = job.workspace.dataset(run.data)
     plan = scoring_plan(run.plan, result).model_copy(
         update={"time_limit": job.order.plan.time_limit}

@@ -116,14 +116,12 @@ def _listing_run(job: Job, stem: str = "Run") -> Edit:
     return add
 
 
-def attaching(job: Job, run_id: str, analysis: AnalysisRecord) -> Edit:
-    """Stores the analysis. The edit gives it to the run, in place of any of its kind."""
+def attaching(job: Job, run_id: str, analysis: AnalysisRecord, picked: int | None = None) -> Edit:
+    """Stores the analysis. The edit gives it to the run's answer, or to that point of it."""
     job.workspace.store(job.order.study, job.id, analysis)
 
     def attach(study: StudyRecord) -> StudyRecord:
-        run = study.run_called(run_id)
-        others = {kind: key for kind, key in run.analyses.items() if kind != analysis.kind}
-        return study.with_run(run.model_copy(update={"analyses": others | {analysis.kind: job.id}}))
+        return study.with_run(study.run_called(run_id).with_analysis(analysis.kind, job.id, picked))
 
     return attach
 

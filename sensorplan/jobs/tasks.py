@@ -33,6 +33,7 @@ class OpenTask(Part):
     place: str | None = Field(None, max_length=200)
     bbox: tuple[float, float, float, float] | None = None
     options: ReadOptions = ReadOptions()
+    again: bool = False  # the open study's own files, read in place
 
 
 class AddTask(Part):
@@ -65,7 +66,7 @@ class AnalysisTask(Part):
     kind: Literal["analyse"] = "analyse"
     what: Literal["failures", "phases", "estimate", "equations", "recovery"]
     run: Key
-    rate: float = Field(0.1, ge=0, le=1)
+    rate: float = Field(0.1, title="Share of the time that a sensor is down", ge=0, le=1)
     budgets: tuple[float, ...] = ()
     upload: Key | None = None
     options: ReadOptions = ReadOptions()

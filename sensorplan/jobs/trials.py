@@ -15,7 +15,7 @@ def swept_run(job: Job) -> tuple[RunRecord, list[Trial]]:
     assert isinstance(order.task, SweepTask)
     run = job.workspace.study(order.study).run_called(order.task.run)
     plan = run.plan.model_copy(update={"time_limit": order.plan.time_limit, "front": False})
-    return run, trials_of(plan, order.task.sweep)
+    return run, trials_of(job.workspace.dataset(run.data), plan, order.task.sweep)
 
 
 def outcome_file(job: Job, at: int) -> Path:

@@ -48,6 +48,7 @@ _TITLES = {
     "trip_rmse_s": "Trip's RMSE (s)",
     "trip_bias_s": "Trip's bias (s)",
     "worth_even": "Worth in evenly spaced detectors",
+    "worth_even_aae": "The same, by average error",
     "beats_even_up_to": "Beats even spacings of up to",
 } | {
     error + case: title + words

@@ -20,10 +20,11 @@ class Question:
     preset: Preset | None = None
 
 
-def questions_for(dataset: Dataset) -> list[Question]:
+def questions_for(dataset: Dataset | None) -> list[Question]:
+    """Those that its data can answer or, with no dataset, all."""
     questions: dict[str, Question] = {}
     for model in MODELS.values():
-        if (dataset.corridor if model.needs == "corridor" else dataset.network) is not None:
+        if dataset is None or (dataset.corridor if model.needs == "corridor" else dataset.network):
             text, variants = _shared_question(model)
             questions[text] = Question(next(iter(variants)), text, model.purpose, variants)
             for each in model.presets:

@@ -10,9 +10,9 @@ from networks.corridor.corridor import METRES_A_DEGREE
 from networks.dataset import Dataset
 from networks.geometry import link_lines, points_along, to_lonlat
 from networks.network import Shapes
+from sensorplan.presentation.place_names import place_name
 from sensorplan.study.plan import Side
 from sensorplan.study.results import PlacedSensor
-from solvers.core.rules import Place
 
 ALONG = {None: 0.5, "start": 0.1, "end": 0.9}
 ROADSIDE_M = 4.0
@@ -36,10 +36,15 @@ def sensor_records(
 def _described(dataset: Dataset, sensor: PlacedSensor, flow: FloatArray | None) -> dict[str, Any]:
     network = dataset.network
     priced = {"type": sensor.type, "cost": sensor.cost, "status": sensor.status}
+    place = {"place": name} if (name := place_name(dataset, sensor)) else {}
     if sensor.node is not None:
-        return {"node_id": sensor.node, **priced}
+        return {"node_id": sensor.node, **place, **priced}
     if sensor.link is None or network is None:
-        return {"position_m": sensor.position_m, **station_at(dataset, sensor), **priced}
+        return {
+            "position_m": sensor.position_m,
+            **_agency_names(dataset, sensor.position_m),
+            **priced,
+        }
     link = network.link_index[sensor.link]
     ends = [network.node_ids[node[link]] for node in (network.tail, network.head)]
     return {
@@ -47,6 +52,7 @@ def _described(dataset: Dataset, sensor: PlacedSensor, flow: FloatArray | None) 
         "from_node_id": None if network.nodes_inferred else ends[0],
         "to_node_id": None if network.nodes_inferred else ends[1],
         "street": network.names[link],
+        **place,
         **priced,
         **({"end": sensor.end} if sensor.end else {}),
         **({"both_directions": True} if sensor.both_directions else {}),
@@ -54,13 +60,14 @@ def _described(dataset: Dataset, sensor: PlacedSensor, flow: FloatArray | None) 
     }
 
 
-def station_at(dataset: Dataset, sensor: Place) -> dict[str, str]:
-    """The agency's own name for the place, where the data is that of stations."""
-    speeds = dataset.corridor.speeds if dataset.corridor else None
-    if speeds is None or speeds.stations is None or sensor.position_m is None:
+def _agency_names(dataset: Dataset, position_m: float | None) -> dict[str, Any]:
+    if (corridor := dataset.corridor) is None or position_m is None:
         return {}
-    away = np.abs(speeds.positions_m - sensor.position_m)
-    return {"station": speeds.stations[int(away.argmin())]} if away.min() < 1 else {}
+    names = {
+        "station": corridor.station_at(position_m),
+        "postmile": corridor.postmile_at(position_m),
+    }
+    return {name: value for name, value in names.items() if value is not None}
 
 
 def _on_links(dataset: Dataset, sensors: list[PlacedSensor], side: Side) -> dict[str, FloatArray]:

@@ -8,6 +8,7 @@ from typing import Literal
 
 from networks.errors import InputError
 from networks.formats.cells import quoted
+from networks.numbers import money_prefix
 
 Kind = Literal["money", "whole", "share", "decimal"]
 """A share runs from 0 to 1, and may be typed as a percentage."""
@@ -29,11 +30,12 @@ class Quantity:
     title: str
     kind: Kind = "decimal"
     unit: str = ""
+    currency: str = "$"
 
     def read(self, text: str) -> float:
         plain = _plain(text)
         if self.kind == "money":
-            plain = _CURRENCY.sub("", plain).strip()
+            plain = self._without_currency(plain).strip()
         elif self.unit:
             plain = plain.removesuffix(self.unit).strip()
         if len(plain) > LONGEST or not (shape := _SHAPE.fullmatch(plain)):
@@ -66,7 +68,7 @@ class Quantity:
         """A list's values. Spaces and commas part them, unless they stand between thousands."""
         plain = _plain(text)
         if self.kind == "money":
-            plain = _CURRENCY.sub("", plain)
+            plain = self._without_currency(plain)
         plain = re.sub(rf"(?<=\d) (?=({'|'.join(_MONEY_SCALES)})\b|%)", "", plain)
         pieces = [each for part in _BETWEEN_VALUES.split(plain) if (each := part.strip(" ,"))]
         if len(pieces) > 1 and all(map(self._is_one_number, pieces)):
@@ -87,7 +89,14 @@ class Quantity:
         return text + "0" * (self.kind == "money" and decimals in (1, 3))
 
     def spoken(self, value: float) -> str:
-        return f"{'$' * (self.kind == 'money')}{self.shown(value)} {self.unit}".strip()
+        prefix = money_prefix(self.currency) if self.kind == "money" else ""
+        return f"{prefix}{self.shown(value)} {self.unit}".strip()
+
+    def _without_currency(self, plain: str) -> str:
+        """A sign that is also a scale, such as K, counts only before the number."""
+        own = re.escape(self.currency.casefold())
+        after = "" if self.currency.casefold() in _MONEY_SCALES else rf"|(?<=[\d ]){own}(?![a-z])"
+        return re.sub(rf"(?<![\da-z]){own}(?= ?\d){after}", "", _CURRENCY.sub("", plain))
 
     def _is_one_number(self, piece: str) -> bool:
         shape = _SHAPE.fullmatch(piece)

@@ -14,6 +14,7 @@ _COLUMN_TITLES = {
     "link_id": "Link",
     "node_id": "Node",
     "route_id": "Route",
+    "rank": "Rank",
     "o_zone_id": "From zone",
     "d_zone_id": "To zone",
     "geh": "GEH",
@@ -31,7 +32,12 @@ def headline(result: Result) -> list[str]:
     """Such as 45 sensors, $33,750, 100% of routes seen, proven best."""
     if not result.has_layout:
         return ["No layout meets the rules" if result.status == "infeasible" else "No layout found"]
-    return [sensor_count(result), money(result.cost), *result.headline, _on_its_traffic(result)]
+    return [
+        sensor_count(result),
+        money(result.cost, result.currency),
+        *result.headline,
+        _on_its_traffic(result),
+    ]
 
 
 def _on_its_traffic(result: Result) -> str:
@@ -66,18 +72,45 @@ def sensor_mix(layout: ScoredLayout) -> str:
 def proof(result: Result) -> str:
     if result.status == "scored":
         return "scored as given"
-    if is_proven_point(result):
+    if result.serves_nothing:
         return (
-            "proven best for this number"
-            if model_named(result.model).front_by_count
-            else "proven best at this cost"
+            "nothing can be had within these rules"
+            if result.status == "optimal"
+            else "nothing was gained"
         )
+    model = model_named(result.model)
+    measure = model.measure(result.params) if model.measure else ""
+    by = f" by {measure}" if measure else " for the part served" if result.partial else ""
+    if is_proven_point(result):
+        return f"proven best{by} {'for this number' if model.front_by_count else 'at this cost'}"
     if result.status == "optimal":
-        return "proven best"
+        return f"proven best{by}"
     if result.gap is None:
         return "not proven best"
     rounded_up = math.ceil(result.gap * 1000 - 1e-9) / 1000
-    return f"gap to the proven bound {percent(max(rounded_up, 0.001))}"
+    return f"gap to the proven bound {percent(max(rounded_up, 0.001))}{by}"
+
+
+def meaning(result: Result) -> str:
+    """What the proof amounts to, for a reader who has not met a bound."""
+    if not result.has_layout:
+        return result.message
+    if result.status == "scored":
+        return "This layout was given, not searched for. A better one may exist."
+    model = model_named(result.model)
+    measure = (model.measure and model.measure(result.params)) or model.objective.lower()
+    if result.status == "optimal" or is_proven_point(result):
+        return (
+            f"With these data, prices and rules, it is proven that no {rivals(result)} does "
+            f"better. The measure is {measure}."
+        )
+    if result.gap is None:
+        return "This is the best layout that the search found. A better one may exist."
+    return (
+        f"This is the best layout that the search found. By {measure} it scores "
+        f"{figure(result.objective)}. It is proven that no layout does better than "
+        f"{figure(result.bound)}."
+    )
 
 
 def is_proven_point(result: Result) -> bool:
@@ -113,19 +146,19 @@ def column_title(name: str) -> str:
     return _COLUMN_TITLES.get(name) or metric_title(name)
 
 
-def cell(column: str, value: object) -> str:
+def cell(column: str, value: object, currency: str = "$") -> str:
     """A value of a table, to be read by a person."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, int | float):
         return str(value) if value is not None else "unfunded" if column == "year" else ""
-    if column in ("seed", "year"):
+    if column in ("seed", "year", "postmile"):
         return str(value)
     if column in ("longitude", "latitude"):
         return f"{value:.5f}"
     if column == "position_m" or (column == "flow" and value >= 10):
         return f"{value:,.0f}"
-    return money(value) if column == "cost" else metric_figure(column, value)
+    return money(value, currency) if column == "cost" else metric_figure(column, value)
 
 
 def glossary(result: ScoredLayout) -> list[str]:

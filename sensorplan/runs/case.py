@@ -77,7 +77,10 @@ class Case:
 
     def assumptions(self, bought: Iterable[SensorType]) -> tuple[str, ...]:
         about_data = (note.message for note in self.notes if note.kind == "assumed")
-        return (*about_data, *(price.text for price in assumed_prices(bought)))
+        return (
+            *about_data,
+            *(price.text for price in assumed_prices(bought, self.plan.rules.currency)),
+        )
 
     def assumed(self, result: Result) -> dict[str, Any]:
         """The fields of a result that say what it rests on."""
@@ -87,7 +90,8 @@ class Case:
             types += [offer.type for offer in self.problem.offers]
         return {
             "assumptions": self.assumptions(types),
-            "assumed_prices": assumed_prices(types),
+            "assumed_prices": assumed_prices(types, self.plan.rules.currency),
+            "currency": self.plan.rules.currency,
             "traffic": basis_of(self.dataset, self.traffic)
             if self.model.needs == "routes"
             else None,
@@ -116,25 +120,27 @@ def basis_of(dataset: Dataset, traffic: Traffic) -> TrafficBasis:
     return TrafficBasis.model_validate({"trips": trips, **fitted})
 
 
-def assumed_prices(types: Iterable[SensorType]) -> tuple[AssumedPrice, ...]:
+def assumed_prices(types: Iterable[SensorType], currency: str) -> tuple[AssumedPrice, ...]:
+    unconverted = "" if currency == "$" else " It is a figure in dollars, and was not converted."
     return tuple(
         AssumedPrice(
             type=kind.name,
             price=kind.price,
-            text=f"The price of a {kind.name}, {money(kind.price)}, {origin}.",
+            text=f"The price of a {kind.name}, {money(kind.price, currency)}, {origin}."
+            + unconverted,
         )
         for kind in dict.fromkeys(types)
         if (origin := _PRICE_ORIGINS.get(kind.price_origin))
     )
 
 
-def check_plan(dataset: Dataset, plan: Plan) -> None:
-    """Refuses what can be refused before any route is found."""
+def check_plan(dataset: Dataset, plan: Plan) -> Problem[Any]:
+    """Refuses what can be refused before any route is found. The problem has no traffic."""
     model = model_named(plan.model)
     solver_named(model, plan.solver)
     # Which links are connectors is not settled until the zones are.
     rules = plan.rules.model_copy(update={"allow_connectors": True})
-    pose(model, Traffic(dataset.network, corridor=dataset.corridor), rules, plan.params)
+    return pose(model, Traffic(dataset.network, corridor=dataset.corridor), rules, plan.params)
 
 
 def priced(places: Iterable[Place], sites: Sites, rules: Rules, default: SensorType) -> Layout:

@@ -30,6 +30,9 @@ GIVE_UP_SECONDS = 30.0  # for a first layout, since a late answer beats none
 STOP_SECONDS = 3.0
 LATE = "Time ran out before the solver wound up. This is its best layout by then."
 NOTHING_IN_TIME = "No layout was found in time. Raise the time limit, or choose another solver."
+SPARE_SHARE = 0.1  # a solver that ends with less of its time left was ended by the clock
+TIME_RAN_OUT = "The time limit ended the search. A longer one may find or prove a better layout."
+CURVE_CUT = "The time limit ended the search before every point of the trade-off was proven."
 STOPPED = "The run was stopped. This is the best layout found by then."
 
 
@@ -61,7 +64,12 @@ def run_plan(
             found = solve(case.model, case.problem, plan.solver, control, tracker, front=plan.front)
         except (Infeasible, NoLayout) as refusal:
             return tracker.completed(case, recorder.refusal(refusal))
-        return tracker.completed(case, recorder.answer(found))
+        result = tracker.completed(case, recorder.answer(found))
+        if control.stop.is_set() or found.seconds_to_spare >= SPARE_SHARE * seconds:
+            return result
+        if result.status == "feasible":
+            return _with_warning(result, TIME_RAN_OUT)
+        return _with_warning(result, CURVE_CUT) if any(p.gap for p in result.front) else result
 
     try:
         result = _supervised(in_thread(answer), control, tracker)
@@ -102,7 +110,7 @@ def _supervised(
             if control.seconds_late > GIVE_UP_SECONDS:
                 return None
     result = answer.result()
-    cut_short = control.stop.is_set() and result.status == "feasible"
+    cut_short = control.stop.is_set() and (result.status == "feasible" or bool(result.front))
     return _with_warning(result, STOPPED) if cut_short else result
 
 

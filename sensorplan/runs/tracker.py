@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from networks.compiled import COMPILING
+from networks.numbers import percent
 from networks.progress import Stopped
 from sensorplan.runs.case import Case
 from sensorplan.runs.recorder import Recorder
@@ -15,6 +16,7 @@ from sensorplan.study.results import ConvergencePoint, Result, plain
 from solvers.core.check import CheckedLayout, check
 from solvers.core.control import SearchListener
 from solvers.core.engine import scored
+from solvers.core.model import Model
 from solvers.core.sensors import Layout
 from solvers.core.solution import Point, SolverFault
 
@@ -119,9 +121,13 @@ class Tracker(SearchListener):
 
     def completed(self, case: Case, result: Result) -> Result:
         """With the run's time and course, and what the data had to say."""
+        whole = not result.has_layout or result.served is None or result.served >= 1 - 1e-9
+        partial = case.problem.partial and case.model.minimises_cost and not whole
+        shortfall = _shortfall(case.model, result, partial=partial)
         update = {
             "seconds": self.seconds,
-            "warnings": tuple(dict.fromkeys((*result.warnings, *case.warnings))),
+            "partial": partial,
+            "warnings": tuple(dict.fromkeys((*result.warnings, *shortfall, *case.warnings))),
             **case.assumed(result),
             "convergence": self.convergence(result) if result.has_layout else (),
         }
@@ -133,3 +139,15 @@ class Tracker(SearchListener):
             point = replace(point, score=known.score)
         self._points[point.layout] = found = scored(case.model, case.problem, point)
         return found
+
+
+def _shortfall(model: Model, result: Result, *, partial: bool) -> tuple[str, ...]:
+    if result.serves_nothing:
+        remedy = "Raise the budget or the number of sensors, or free some sites."
+        return (f"This layout gives 0% of {model.served}. {remedy}",)
+    if partial:
+        return (
+            f"This is a partial answer, with {percent(result.served or 0)} of {model.served}. "
+            "The rules block the rest, and any proof holds only for the part that is served.",
+        )
+    return ()

@@ -25,3 +25,7 @@ class AnalysisRecord(Record, WithMessages):
     summary: tuple[Text, ...]
     sheet: Sheet
     details: dict[str, Any] = Field(default_factory=dict)
+
+    @property
+    def currency(self) -> str:
+        return str(self.details.get("currency", "$"))

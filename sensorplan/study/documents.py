@@ -72,7 +72,8 @@ def without_damaged(
             continue
         kept = {kind: key for kind, key in run.analyses.items() if is_sound(key)}
         losses += (
-            f"The {kind} table of '{run.name}' was damaged, and is left out. Work it out again."
+            f"The {kind.partition('@')[0]} table of '{run.name}' was damaged, and is left out. "
+            "Work it out again."
             for kind in run.analyses
             if kind not in kept
         )

@@ -1,23 +1,20 @@
 """A planner's edits, each a function from a study to a study."""
 
-from collections.abc import Collection, Iterable, Sequence
-from typing import Any, Literal
+from collections.abc import Collection, Sequence
+from typing import Any
 
 from networks.counts import row_of
 from networks.dataset import RouteOptions
 from networks.errors import InputError, counted
 from networks.validation import changed, validated
-from sensorplan.study.study import Marks, RunRecord, StudyRecord
+from sensorplan.study.plan import Plan
+from sensorplan.study.study import RunRecord, StudyRecord
 from solvers.catalogue import model_named
-from solvers.core.formulation import Sites, type_named
-from solvers.core.rules import Place, Rules
+from solvers.core.formulation import bought_types, type_named
+from solvers.core.model import Model
+from solvers.core.rules import Rules
 from solvers.core.sensors import SensorType
 
-Mark = Literal["fixed", "forbidden", "existing"]
-MARKS: tuple[Mark, ...] = ("fixed", "forbidden", "existing")
-
-UNDO_STEPS = 30
-UNDO_PLACES = 50_000  # in all steps together, so that a study stays quick to save
 SUGGESTED_SENSORS = 10
 
 
@@ -67,20 +64,60 @@ def with_param(study: StudyRecord, name: str, value: Any) -> StudyRecord:
 
 
 def with_question(study: StudyRecord, name: str, buy: Sequence[str] = ()) -> StudyRecord:
-    """Prices, budget and link rules carry over. Each question remembers its own settings."""
+    """Prices, rules and the types to buy carry over. Each question remembers its settings."""
     model, plan, local = model_named(name), study.plan, study.local
     remembered = local.params_by_model | {plan.model: plan.params}
     limit = None if local.limit_suggested else plan.rules.max_sensors
     needs_limit = model.budgeted and not model.own_front
     suggested = needs_limit and limit is None and plan.rules.budget is None
+    chosen = local.type_by_ability | _chosen_types(plan)
     rules = changed(
-        plan.rules, buy=tuple(buy), max_sensors=SUGGESTED_SENSORS if suggested else limit
+        _with_existing_typed(plan),
+        buy=tuple(buy) or _to_buy(model, plan.rules, chosen),
+        max_sensors=SUGGESTED_SENSORS if suggested else limit,
     )
-    study = study.locally(params_by_model=remembered, limit_suggested=suggested)
+    study = study.locally(
+        params_by_model=remembered, limit_suggested=suggested, type_by_ability=chosen
+    )
     params = remembered.get(name, {})
     return with_plan(
         study, model=name, rules=rules, params=params, solver="auto", front=needs_limit
     )
+
+
+def _chosen_types(plan: Plan) -> dict[str, str]:
+    """By ability. A type that makes it another question, as a monitor does, is no choice."""
+    model = model_named(plan.model)
+    bought = zip(model.roles, bought_types(model, plan.rules), strict=True)
+    return {role.ability: kind.name for role, kind in bought if not _is_preset(model, kind)}
+
+
+def _to_buy(model: Model, rules: Rules, chosen: dict[str, str]) -> tuple[str, ...]:
+    types = {kind.name: kind for kind in rules.types if not _is_preset(model, kind)}
+    wanted = [types.get(chosen.get(role.ability, "")) for role in model.roles]
+    names = [
+        kind.name if kind and kind.can(role.ability) else role.default_type
+        for role, kind in zip(model.roles, wanted, strict=True)
+    ]
+    usual = names == [role.default_type for role in model.roles]
+    return () if usual or len(set(names) & set(types)) < len(names) else tuple(names)
+
+
+def _is_preset(model: Model, kind: SensorType) -> bool:
+    return any(kind.can(preset.ability) for preset in model.presets)
+
+
+def _with_existing_typed(plan: Plan) -> Rules:
+    """One without a type is of the type being bought, and must not change with the question."""
+    model, rules = model_named(plan.model), plan.rules
+    usual = {"type": bought_types(model, rules)[-1].name}
+    typed = (
+        place.model_copy(update=usual)
+        if place.type is None and place.kind == model.sites
+        else place
+        for place in rules.existing
+    )
+    return changed(rules, existing=tuple(typed))
 
 
 def with_type(study: StudyRecord, name: str, **values: Any) -> StudyRecord:
@@ -109,54 +146,6 @@ def without_type(study: StudyRecord, name: str) -> StudyRecord:
     return with_rules(study, types=types, buy=tuple(n for n in rules.buy if n != kind.name))
 
 
-def with_marks(
-    study: StudyRecord, sites: Sites, places: Sequence[Place], mark: Mark | None
-) -> StudyRecord:
-    """Each of these sites takes this mark in place of any other. None frees them."""
-    chosen = {site for site, _ in sites.located(places)}
-    marks: dict[str, Any] = {
-        name: _without(getattr(study.plan.rules, name), sites, chosen) for name in MARKS
-    }
-    if mark is not None:
-        marks[mark] = tuple(dict.fromkeys((*marks[mark], *places)))
-    return replacing_marks(study, **marks)
-
-
-def marked(study: StudyRecord, sites: Sites, mark: Mark) -> set[int]:
-    return {site for site, _ in sites.located(getattr(study.plan.rules, mark))}
-
-
-def replacing_marks(study: StudyRecord, **marks: Any) -> StudyRecord:
-    """As one step that can be undone."""
-    rules = study.plan.rules
-    if all(getattr(rules, name) == places for name, places in marks.items()):
-        return study
-    steps = [*study.local.undo, Marks(**{name: getattr(rules, name) for name in MARKS})]
-    sizes = [sum(len(places) for _, places in step) for step in steps]
-    while len(steps) > UNDO_STEPS or (len(steps) > 1 and sum(sizes) > UNDO_PLACES):
-        del steps[0], sizes[0]
-    return with_rules(study, **marks).locally(undo=tuple(steps))
-
-
-def undone(study: StudyRecord) -> StudyRecord:
-    if not study.local.undo:
-        return study
-    return with_rules(study, **dict(study.local.undo[-1])).locally(undo=study.local.undo[:-1])
-
-
-def _without(places: Iterable[Place], sites: Sites, chosen: set[int]) -> tuple[Place, ...]:
-    return tuple(p for p in places if p.kind != sites.kind or sites.site_of(p) not in chosen)
-
-
-def as_rule(place: Place, mark: Mark, usual_type: str | None = None) -> Place:
-    """A place from a file, with only what the rule needs."""
-    where = {"link": place.link, "node": place.node, "position_m": place.position_m}
-    if mark == "forbidden":
-        return Place.model_validate(where)
-    how = {"end": place.end, "both_directions": place.both_directions}
-    return Place.model_validate(where | how | {"type": place.type or usual_type})
-
-
 def renamed(study: StudyRecord, run: RunRecord, name: str) -> StudyRecord:
     if any(other.name == name.strip() and other.id != run.id for other in study.runs):
         raise InputError(f"Another run is called '{name.strip()}'. Choose another name.")
@@ -164,9 +153,8 @@ def renamed(study: StudyRecord, run: RunRecord, name: str) -> StudyRecord:
 
 
 def restored(study: StudyRecord, run: RunRecord) -> StudyRecord:
-    """With the run's data and settings, and the run on the map. The link rules can be undone."""
-    marks = {name: getattr(run.plan.rules, name) for name in MARKS}
-    study = replacing_marks(study, **marks).locally(limit_suggested=False)
+    """With the run's data and settings, and the run on the map."""
+    study = study.locally(limit_suggested=False)
     return study.with_fields(plan=run.plan, data=run.data, origin=run.origin, shown=run.id)
 
 

@@ -113,6 +113,8 @@ class Result(ScoredLayout, WithMessages):
     least_sensors: int | None = None
     budget: float | None = None
     max_sensors: int | None = None
+    currency: str = "$"
+    partial: bool = False  # the rules block a part of the question, and this answers the rest
     params: dict[str, Any] = {}
     front: Many[FrontPoint] = ()
     comparisons: Many[FrontPoint] = ()  # other solvers' layouts, and dominated ones
@@ -137,6 +139,10 @@ class Result(ScoredLayout, WithMessages):
             has = f"Give 1 to {len(self.points)}" if self.points else "It has no trade-off"
             raise InputError(f"{run_name} has no point {number}. {has}.")
         return number - 1
+
+    @property
+    def serves_nothing(self) -> bool:
+        return self.has_layout and not self.objective and (self.served == 0 or not self.sensors)
 
     @property
     def has_layout(self) -> bool:

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
+from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
 from networks.dataset import Dataset
 from networks.errors import InputError, listed
@@ -12,7 +12,6 @@ from networks.validation import Many
 from sensorplan.study.disk import new_id
 from sensorplan.study.plan import Origin, Plan, Side
 from sensorplan.study.stored_messages import Text, WithMessages
-from solvers.core.rules import Place
 
 FORMAT_VERSION = 2
 
@@ -41,15 +40,38 @@ class RunRecord(Part):
     plan: Plan
     command: str = ""  # as it was typed, for a run that the command made
     picked: int | None = Field(None, ge=0)  # the point of its trade-off that stands for it
-    analyses: dict[str, Key] = {}  # by kind
+    analyses: dict[str, Key] = {}  # by kind, and for a picked point as in phases@3
+
+    def with_analysis(self, kind: str, key: str, picked: int | None) -> "RunRecord":
+        """In place of any of its kind on that layout."""
+        return self.model_copy(update={"analyses": self.analyses | {_slot(kind, picked): key}})
+
+    @property
+    def shown_analyses(self) -> dict[str, str]:
+        """By kind: those of the layout that stands for the run, and those of the whole run."""
+        slots = ((slot.partition("@")[0], slot, key) for slot, key in self.analyses.items())
+        return {kind: key for kind, slot, key in slots if slot == _slot(kind, self.picked)}
 
 
-class Marks(Part):
-    """The rules that a click on the map changes, kept to undo it."""
+def _slot(kind: str, picked: int | None) -> str:
+    of_whole_run = kind in ("sensitivity", "estimate")
+    return kind if picked is None or of_whole_run else f"{kind}@{picked}"
 
-    fixed: Many[Place]
-    forbidden: Many[Place]
-    existing: Many[Place]
+
+class Step(Part):
+    """The values that one edit replaced, as JSON, by the record that holds them."""
+
+    rules: dict[str, Any] = {}
+    plan: dict[str, Any] = {}
+    study: dict[str, Any] = {}
+    local: dict[str, Any] = {}
+    runs: dict[str, dict[str, Any]] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _of_format_1(cls, stored: Any) -> Any:
+        """There a step is the three lists of marks."""
+        return {"rules": stored} if isinstance(stored, dict) and "fixed" in stored else stored
 
 
 class Notice(Part, WithMessages):
@@ -70,9 +92,10 @@ class Local(Part):
     job: Key | None = None
     upload: Key | None = None  # what it was read from, to read it again in another way
     notice: Notice | None = None
-    undo: Many[Marks] = ()
+    undo: Many[Step] = ()
     limit_suggested: bool = False  # the page chose the sensor limit, not the planner
     params_by_model: dict[str, dict[str, Any]] = {}
+    type_by_ability: dict[str, str] = {}  # what the planner chose to buy for each job
 
 
 class StudyRecord(Part):

@@ -43,6 +43,7 @@ def compare(
 
     def work(loaded: OpenedSource, tracker: Tracker) -> AnalysisRecord:
         results = _saved_results(loaded, runs) if runs or not layouts else {}
+        saved = {run.name: run.plan for run in loaded.saved.study.runs} if loaded.saved else {}
         left_out: list[str] = []
         for path in layouts or ():
             noted, places = loaded.places(path)
@@ -50,7 +51,9 @@ def compare(
             left_out += (note.text for note in noted.notes[LAYOUT] if note.kind == "left-out")
         if len(results) < 2:
             raise InputError("Give two layouts (--layout A --layout B), or a study with two runs.")
-        return compare_results(results, left_out)
+        return compare_results(
+            results, [saved.get(name, loaded.plan) for name in results], left_out
+        )
 
     analyse(work, source, given, output, as_json, layouts or ())
 

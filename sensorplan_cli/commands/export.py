@@ -47,5 +47,5 @@ def export(
         if is_study(output):
             check_replaceable(output, whole)
     for output in outputs:
-        write_output(whole, chosen, output)
+        write_output(whole, chosen, output, on_show=chosen.id == study.shown)
         typer.echo(f"Wrote {output}", err=True)

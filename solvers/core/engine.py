@@ -25,6 +25,7 @@ class Answer:
     front: tuple[Point, ...]  # each with its score
     warnings: tuple[str, ...]
     details: ResultDetails
+    seconds_to_spare: float = math.inf  # of the solver's time, when it ended
 
 
 def solve(
@@ -72,6 +73,7 @@ def scored(model: Model, problem: Problem[Any], point: Point) -> Point:
 def _answer(
     model: Model, problem: Problem[Any], solution: Solution, control: SearchControl
 ) -> Answer:
+    spare = control.seconds_left
     points = tuple(scored(model, problem, point) for point in solution.front)
     score = None
     if model.explain:
@@ -81,7 +83,7 @@ def _answer(
     metrics = {**best.score.metrics, **solution.metrics}
     best = replace(best, score=replace(best.score, metrics=metrics))
     warnings = tuple(dict.fromkeys((*solution.warnings, *best.score.warnings)))
-    return Answer(best, points, warnings, solution.details | best.score.details)
+    return Answer(best, points, warnings, solution.details | best.score.details, spare)
 
 
 def _check_given(problem: Problem[Any]) -> None:

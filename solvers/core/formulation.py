@@ -17,6 +17,8 @@ from solvers.core.problem import Offer, Problem
 from solvers.core.rules import Place, Rules
 from solvers.core.sensors import ABILITY_WORDS, Layout, Sensor, SensorStatus, SensorType, SiteKind
 
+ROUNDING_M = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Sites:
@@ -37,7 +39,15 @@ class Sites:
 
     def located(self, places: Iterable[Place]) -> list[tuple[int, Place]]:
         """The site of each place of this kind. Places of other kinds belong to other models."""
-        return [(self.site_of(place), place) for place in places if place.kind == self.kind]
+        own = (place for place in places if place.kind == self.kind)
+        return [(site, place) for place in own for site in self._covered_by(place)]
+
+    def _covered_by(self, place: Place) -> list[int]:
+        nearest = self.site_of(place)
+        if self.positions_m is None or place.position_m is None or place.reach_m is None:
+            return [nearest]
+        away = np.abs(self.positions_m - place.position_m)
+        return np.flatnonzero(away <= place.reach_m + ROUNDING_M).tolist()
 
     def site_of(self, place: Place) -> int:
         network, corridor = self.traffic.network, self.traffic.corridor
@@ -105,7 +115,7 @@ def pose(
     kept = [
         replace(s, cost=0.0) for s in locate(rules.existing, sites, rules, bought[-1], "existing")
     ]
-    forbidden = _forbidden(sites, rules, kept)
+    forbidden = _forbidden(sites, rules)
     allowed = ~forbidden & (rules.allow_connectors | ~sites.virtual())
     fixed, must_equip = _fixed(model, sites, rules, bought, kept, allowed)
     given = tuple(
@@ -195,7 +205,7 @@ def prices(kind: SensorType, sites: Sites, rules: Rules) -> FloatArray:
         if entry.kind == sites.kind and (
             entry.type is None or type_named(entry.type, rules) == kind
         ):
-            cost[sites.site_of(entry)] = entry.cost
+            cost[[site for site, _ in sites.located([entry])]] = entry.cost
     return cost
 
 
@@ -212,21 +222,21 @@ def _check_needs(model: Model, traffic: Traffic) -> None:
         )
 
 
-def _forbidden(sites: Sites, rules: Rules, existing: list[Sensor]) -> BoolArray:
-    """A rule on one link overrides the rule on its road class."""
+def _forbidden(sites: Sites, rules: Rules) -> BoolArray:
+    """A rule on one link overrides the rule on its road class. An existing sensor stays."""
     forbidden = np.zeros(len(sites), dtype=bool)
     for road_class in rules.forbidden_classes:
         forbidden |= sites.in_class(road_class)
-    held = {site: "fixed" for site, _ in sites.located(rules.fixed)}
-    forbidden[list(held)] = False
-    held |= {sensor.site: "holding an existing sensor" for sensor in existing}
+    fixed = {site for site, _ in sites.located(rules.fixed)}
+    forbidden[list(fixed)] = False
     for site, place in sites.located(rules.forbidden):
-        if site in held:
+        if site not in fixed:
+            forbidden[site] = True
+        elif place.reach_m is None:  # at a stretch's end, a longer cell may take in a fixed one
             raise InputError(
-                f"{place.label[0].upper()}{place.label[1:]} is both {held[site]} and forbidden. "
+                f"{place.label[0].upper()}{place.label[1:]} is both fixed and forbidden. "
                 "Remove one of the two rules."
             )
-        forbidden[site] = True
     return forbidden
 
 

@@ -92,6 +92,12 @@ class Model:
     axis_title: Callable[[Mapping[str, Any], Mapping[str, Any]], str] | None = None
     """From a run's parameters and metrics, where `objective` is too long or too vague."""
 
+    measure: Callable[[Mapping[str, Any]], str] | None = None
+    """From a run's parameters: what a proof is about, where the headline leads with another."""
+
+    accuracy: tuple[str, str] | None = None
+    """A metric from 0 to 1 and its words, for failures and phases, where `served` says little."""
+
     describe_route: Callable[[Problem[Any], Layout, int], RouteSight] | None = None
 
     def better(self, objective: float, than: float) -> bool:

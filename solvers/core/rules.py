@@ -14,6 +14,7 @@ class Place(BaseModel):
     link: str | None = None
     node: str | None = None
     position_m: float | None = None
+    reach_m: float | None = Field(None, ge=0)  # a rule holds this far before and after it
     type: str | None = None  # None: the type being bought
     end: LinkEnd | None = None
     both_directions: bool = False
@@ -24,6 +25,9 @@ class Place(BaseModel):
 
     @property
     def label(self) -> str:
+        if self.position_m is not None and self.reach_m is not None:
+            start, end = self.position_m - self.reach_m, self.position_m + self.reach_m
+            return f"the road from {abs(start):,.0f} to {end:,.0f} m"
         if self.kind == "cell":
             return f"the cell at {self.position_m:,.0f} m"
         return f"link {self.link}" if self.kind == "link" else f"node {self.node}"
@@ -52,3 +56,4 @@ class Rules(BaseModel):
     forbidden_classes: Many[str] = ()
     allow_connectors: bool = False
     partial: bool = False
+    currency: str = Field("$", title="Currency", pattern=r"^[^\d\s<>&%{}\"'=+@,-]{1,5}$")

@@ -68,6 +68,8 @@ OD_COVER = _model(
     warm_up=warm_up,
 )
 
+CAPTURE_MEASURES = {"total": "passages counted", "fraction": "the average O/D pair"}
+
 FLOW_CAPTURE = _model(
     name="flow-capture",
     question="See the most vehicles within a budget",
@@ -80,6 +82,7 @@ FLOW_CAPTURE = _model(
     sense="max",
     objective="Traffic seen",
     score=score_flow_capture,
+    measure=lambda params: CAPTURE_MEASURES.get(params.get("objective", "net"), ""),
     budgeted=True,
     randomised=("search",),
 )

@@ -10,6 +10,7 @@ from networks.arrays import BoolArray, FloatArray
 from networks.blas_threads import one_blas_thread
 from networks.errors import counted, listed
 from networks.messages import Message, Remedy
+from networks.numbers import percent
 from solvers.core.control import SearchControl
 from solvers.core.details import ResultDetails, WorstMatrix
 from solvers.core.problem import Problem
@@ -42,10 +43,12 @@ def explain(
     control = control.share(1, TIGHTEN_SECONDS)
     assessment = _Assessment(problem, layout)
     worst_pairs = assessment.worst_pairs(control.share(0.15))
+    quick = assessment.interval_in_words()
     assessment.tighten(control)
     plain = assessment.score()
     return replace(
         plain,
+        headline=assessment.headline(quick),
         warnings=(*plain.warnings, *assessment.advice()),
         listings=(*plain.listings, *worst_pairs),
         details=assessment.worst_matrix(),
@@ -91,7 +94,7 @@ class _Assessment:
         return Score(
             self.objective,
             self._metrics(),
-            self._headline(),
+            self.headline(self.interval_in_words()),
             served=1 - missed / pair_count if pair_count else 0.0,
             fault=gap if missed and not self.params.allow_uncounted else None,
             warnings=(*([f"{gap}{unbounded}."] if missed else []), *self._caveats()),
@@ -125,13 +128,18 @@ class _Assessment:
             }
         return metrics
 
-    def _headline(self) -> tuple[str, ...]:
-        name = "weighted MPRE" if self.by_trips else "MPRE"
+    def interval_in_words(self) -> str:
         lower, upper = _rounded(self.interval.lower, -1), _rounded(self.interval.upper, 1)
-        error = f"{name} {upper}" if lower == upper else f"{name} {lower} to {upper}"
+        return upper if lower == upper else f"{lower} to {upper}"
+
+    def headline(self, quick: str) -> tuple[str, ...]:
+        """It leads with the quick interval, which is all that the trade-off's other points have."""
+        error = f"{'weighted MPRE' if self.by_trips else 'MPRE'} {quick}"
+        if (closer := self.interval_in_words()) != quick:
+            error += f" ({closer} on a closer look)"
         if math.isnan(self.removed):
             return (error,)
-        removed = f"{self.removed:.0%} of uncertainty removed"
+        removed = f"{percent(self.removed)} of uncertainty removed"
         return (removed, error) if self.params.criterion == "variance" else (error, removed)
 
     def _caveats(self) -> list[str]:

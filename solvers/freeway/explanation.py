@@ -16,6 +16,7 @@ from solvers.core.solution import Score
 from solvers.freeway.estimates import StretchTimes
 from solvers.freeway.even import even_plan
 from solvers.freeway.instance import CorridorInstance
+from solvers.freeway.parameters import ERROR_NAMES
 from solvers.freeway.scores import Freeway, score, score_with_times
 
 CURVE_POINTS, MAP_PERIODS, MAP_CELLS = 240, 144, 70
@@ -28,13 +29,22 @@ def explain(problem: Freeway, layout: Layout, control: SearchControl) -> Score:
     instance = CorridorInstance.of(problem)
     cells = np.flatnonzero(problem.watched(layout, "speed"))
     metrics, headline = dict(scored.metrics), scored.headline
-    worth, matched = _worth(problem, instance, len(cells), scored.objective, control)
+    error = problem.params.error
+    worth, matched = _worth(problem, instance, len(cells), error, scored.objective, control)
+    words = f"worth {counted(worth, 'evenly spaced detector')}"
     if matched:
         metrics["worth_even"] = worth
-        headline += (f"worth {counted(worth, 'evenly spaced detector')}",)
     elif worth >= len(cells):
         metrics["beats_even_up_to"] = worth
-        headline += (f"better than any even spacing of up to {counted(worth, 'detector')}",)
+        words = f"better than any even spacing of up to {counted(worth, 'detector')}"
+    if matched or worth >= len(cells):
+        words += f" by {ERROR_NAMES[error]}"
+        # The headline leads with seconds, and by those fewer may do.
+        fewest, found = _worth(problem, instance, len(cells), "aae", metrics["aae"], control)
+        if found and error != "aae":
+            metrics["worth_even_aae"] = fewest
+            words += f" ({fewest:,} by those seconds)"
+        headline += (words,)
     field = problem.corridor.speeds
     details: ResultDetails = {
         **scored.details,
@@ -53,7 +63,8 @@ def _worth(
     problem: Freeway,
     instance: CorridorInstance,
     detectors: int,
-    error: float,
+    error: str,
+    least: float,
     control: SearchControl,
 ) -> tuple[int, bool]:
     """The fewest evenly spaced detectors that do as well, or else the most that were tried."""
@@ -63,7 +74,7 @@ def _worth(
             break
         plan = even_plan(instance, count)
         layout = problem.layout(cell for cell in plan if instance.open[cell])
-        if score(problem, layout).objective <= error * (1 + 1e-9) + 1e-9:
+        if score(problem, layout).metrics.get(error, math.inf) <= least * (1 + 1e-9) + 1e-9:
             return len(plan), True
         tried = count + given
     return tried, False

@@ -8,7 +8,7 @@ from networks.corridor.survey import cell_positions
 from solvers.core.model import Model, SensorRole
 from solvers.freeway.explanation import explain
 from solvers.freeway.methods import METHODS, solve_with
-from solvers.freeway.parameters import FreewayParameters
+from solvers.freeway.parameters import ERROR_NAMES, FreewayParameters
 from solvers.freeway.scores import score
 from solvers.freeway.trip_kernel import warm_up
 
@@ -41,6 +41,7 @@ FREEWAY = Model(
     front_by_count=True,
     readings_give=None,
     charts="freeway",
+    measure=lambda params: ERROR_NAMES[params.get("error", "mse")],
     main_tab="travel-time",
 )
 

@@ -10,6 +10,12 @@ ERROR_TITLES = {
     "cre": "Relative error of the whole trip",
     "eui": "Relative error over sections",
 }
+ERROR_NAMES = {
+    "mse": "section MSE",
+    "aae": "average error",
+    "cre": "relative error",
+    "eui": "relative section error",
+}
 
 
 class FreewayParameters(Parameters):

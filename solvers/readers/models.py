@@ -61,6 +61,7 @@ MODELS: tuple[Model, ...] = (
         variant=(BETWEEN_ZONES, "The least reliable trips, end to end"),
         variant_rank=2,
         axis_title=_titled("Variation timed"),
+        measure=lambda _: "the variation timed",
     ),
     _budgeted(
         name="reader-readings",
@@ -75,6 +76,7 @@ MODELS: tuple[Model, ...] = (
         variant=(MOST_TRAFFIC, "The most readings and pairs"),
         variant_rank=1,
         axis_title=_titled("Readings and pairs"),
+        measure=lambda _: "readings and pairs together",
     ),
     _cheapest(
         name="reader-cover",
@@ -101,6 +103,7 @@ MODELS: tuple[Model, ...] = (
         score=scores.score_pairs,
         variant=(BETWEEN_ZONES, "The most pairs within a budget"),
         axis_title=_pairs_title,
+        measure=lambda params: "" if params.get("weights") == "equal" else "the timed pairs' trips",
     ),
     _budgeted(
         name="reader-distance",
@@ -143,6 +146,7 @@ MODELS: tuple[Model, ...] = (
         sensors_a_site=1,
         variant=("Time links from their junctions", "On five weighted criteria"),
         axis_title=_titled("Weighted criteria"),
+        measure=lambda _: "the weighted criteria",
     ),
     _cheapest(
         name="reader-subroutes",

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
+from sensorplan.study.workspace import Workspace
 from tests.tools import system_chromium
 
 PATIENCE_MS = 40_000
@@ -93,8 +94,11 @@ class Planner:
         self.work("Run")
         return self.sites
 
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
+
     def fill(self, label, value):
-        field = self.page.get_by_label(label, exact=True)
+        field = self.field(label)
         field.fill(str(value))
         field.blur()
 
@@ -103,12 +107,18 @@ class Planner:
         self.page.get_by_role("option", name=option).click()
 
     def ask(self, question):
-        self.pick("Question", question)
+        self.page.locator("#question").click()
+        self.page.locator("#questions b", has_text=question).click()
+        expect(self.page.locator("#questions")).to_be_hidden()
         self.map  # noqa: B018
-        self.page.wait_for_timeout(500)
 
     def tab(self, name):
         self.page.get_by_role("tab", name=name).click()
+
+    def layer(self, name, shown=True):
+        self.page.locator(".leaflet-control-layers").hover()
+        self.page.get_by_label(name, exact=True).set_checked(shown)
+        self.page.mouse.move(700, 20)
 
     def unfold(self, title):
         self.page.locator("summary", has_text=title).first.click()
@@ -120,6 +130,20 @@ class Planner:
     def dot_of(self, site):
         point = self.page.evaluate("site => sensorplan.dotOf(site)", site)
         return point["x"], point["y"]
+
+    def box(self, first, last, margin=15):
+        """Drags from above and before one site to below and after another."""
+        start, end = (self.page.evaluate("k => sensorplan.pointOf(k)", k) for k in (first, last))
+        self.press("Box")
+        self.page.mouse.move(start["x"] - margin, start["y"] - margin)
+        self.page.mouse.down()
+        self.page.mouse.move(end["x"] + margin, end["y"] + margin, steps=3)
+        self.page.mouse.up()
+
+    def study(self, server):
+        """As it is on the server's disk."""
+        self.map  # noqa: B018
+        return Workspace(server.workspace).study(self.page.url.rpartition("=")[2])
 
     def find(self, text):
         self.page.get_by_role("searchbox").fill(text)
@@ -153,6 +177,7 @@ class Planner:
 
     def click_chart_point(self, tab, position):
         """The marker that stands for this point of the trade-off, in the tab's first chart."""
+        self.tab(tab.replace("travel-", "travel "))
         chart = self.panel(tab).locator(".js-plotly-plot").first
         expect(chart.locator(".point").first).to_be_attached()
         self.page.wait_for_timeout(1000)
@@ -166,7 +191,7 @@ class Planner:
 def _starts_a_job(response):
     request = response.request
     is_action = request.method == "POST" and "/api/studies/" in request.url
-    return is_action and json.loads(request.post_data)["do"] == "start"
+    return is_action and json.loads(request.post_data).get("do") == "start"
 
 
 _MARKER_OF = """(chart, position) => {

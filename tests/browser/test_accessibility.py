@@ -24,14 +24,20 @@ def test_axe_finds_no_serious_violation_on_any_screen(planner, size):
         fold.click()
     found = {}
     tabs = (
-        ("Summary", "Trade-off", "Links", "Compare", "Decide") if size[0] == 1280 else ("Summary",)
+        ("Sites", "Summary", "Trade-off", "Links", "Compare", "Decide")
+        if size[0] == 1280
+        else ("Summary",)
     )
     for tab in tabs:
         planner.tab(tab)
-        expect(planner.panel(tab.lower()).locator(".card, table").first).to_be_visible()
+        expect(planner.panel(tab.lower()).locator(".card, table, ol").first).to_be_visible()
         found[tab] = serious_violations(page)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+    page.locator("#question").click()
+    expect(page.locator("#questions")).to_be_visible()
+    found["Questions"] = serious_violations(page)
+    page.keyboard.press("Escape")
     planner.press("Open")
     expect(planner.button("Choose files…")).to_be_visible()
     found["Open"] = serious_violations(page)

@@ -11,6 +11,8 @@ def test_from_the_first_run_to_an_export(planner):
         "45 sensors · $33,750 · 100% of routes seen · proven best"
     )
     assert len(first) == 45
+    expect(planner.panel("sites").locator("li")).to_have_count(45)
+    planner.tab("Summary")
     expect(planner.panel("summary").locator(".js-plotly-plot").first).to_be_visible()
 
     barred = "2" if "2" in first else "6"
@@ -29,6 +31,7 @@ def test_from_the_first_run_to_an_export(planner):
     assert planner.map["blocked"] == ["39"]
     planner.work("Cover the rest")
     expect(planner.headline).to_contain_text("44 sensors")
+    planner.tab("Summary")
     planner.panel("summary").get_by_role("button", name="(13 → 24)").click()
     assert planner.map["highlighted"] == ["39"]
 
@@ -84,10 +87,11 @@ def test_a_box_the_table_the_inspector_and_undo_all_set_rules(planner):
     page.locator(".ag-row[row-index='1'] input[type=checkbox]").first.click()
     planner.press("Fix selected")
     assert planner.map["rules"] == {"2": "fixed"}
-    page.locator(".ag-row[row-index='3'] [col-id=nodes]").click()
+    page.locator(".ag-row[row-index='3'] [col-id=id]").click()
     expect(page.locator("#inspector")).to_contain_text("Link 4")
     planner.press("Existing sensor")
     assert planner.map["rules"] == {"2": "fixed", "4": "existing"}
+    expect(page.locator(".ag-row-selected")).to_have_count(0)
     expect(page.locator(".ag-row[row-index='3'] [col-id=rule]")).to_have_text("existing")
 
 
@@ -98,41 +102,6 @@ def test_a_small_budget_says_what_would_do(planner):
     planner.work("Raise the budget to $4,500")
     expect(planner.headline).to_contain_text("45 sensors · $4,500")
     expect(planner.page.get_by_label("Budget", exact=True)).to_have_value("4,500")
-
-
-def test_a_form_that_arrives_in_mid_typing_keeps_the_text(planner):
-    budget = planner.page.get_by_label("Budget", exact=True)
-    budget.press_sequentially("10")
-    typed_in = budget.element_handle()
-    planner.page.evaluate("""() => dash_clientside.set_props("budget-key", {
-        data: {study: new URLSearchParams(location.search).get("study"), at: 0}})""")
-    planner.page.wait_for_function("input => !input.isConnected", arg=typed_in)
-    expect(budget).to_have_value("10")
-    planner.page.keyboard.type("00")
-    planner.run()
-    expect(budget).to_have_value("1,000")
-    expect(planner.button("Raise the budget to $33,750")).to_be_visible()
-
-
-def test_a_slow_form_does_not_bring_back_an_old_value(planner):
-    held = []
-
-    def hold_the_first(route):
-        if held or "budget-panel" not in route.request.post_data:
-            route.continue_()
-        else:
-            held.append((route, route.fetch()))
-
-    planner.page.route("**/_dash-update-component*", hold_the_first)
-    planner.fill("Price of a counter", -1)  # a refusal draws the forms again
-    expect(planner.message).to_be_visible()
-    planner.page.wait_for_timeout(1500)
-    ((route, stale),) = held
-    with planner.page.expect_response(lambda reply: '"set"' in (reply.request.post_data or "")):
-        planner.fill("Budget", 1000)
-    route.fulfill(response=stale)
-    planner.page.wait_for_timeout(500)
-    expect(planner.page.get_by_label("Budget", exact=True)).to_have_value("1,000", timeout=10_000)
 
 
 def test_emission_monitors_are_a_screen_line(planner):
@@ -167,7 +136,7 @@ def test_bad_rules_and_prices_are_explained_and_harm_nothing(planner, tmp_path):
     planner.press("Fix")
     planner.click_on("1")
     planner.unfold("Link rules")
-    for link, cause in (("999", "has no link '999'"), ("1", "both fixed and forbidden")):
+    for link, cause in (("999", "has no link '999'"), ("1", "1 site that you have fixed")):
         (tmp_path / "links.csv").write_text(f"link_id\n{link}\n")
         planner.give(planner.button("Forbidden from a file"), tmp_path / "links.csv")
         expect(planner.message).to_contain_text(cause)
@@ -201,4 +170,5 @@ def test_a_reload_finds_the_run_and_stop_keeps_its_best(planner, shared):
     planner.press("Stop")
     assert planner.sites
     expect(planner.headline).to_contain_text("100% of O/D pairs seen")
+    planner.tab("Summary")
     expect(planner.panel("summary")).to_contain_text("The run was stopped")

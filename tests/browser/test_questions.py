@@ -18,6 +18,7 @@ def test_a_point_of_the_accuracy_front_goes_on_the_map_and_out(planner, tmp_path
     planner.ask("Trade O/D accuracy against cost")
     planner.fill("Time limit", 8)
     knee = planner.run()
+    planner.tab("Trade-off")
     expect(planner.panel("trade-off")).to_contain_text("ratio")
     planner.click_chart_point("trade-off", 0)
     cheapest = planner.sites
@@ -96,15 +97,11 @@ def test_a_bare_matrix_asks_for_its_units_and_lies_on_the_network(planner, tmp_p
     planner.pick("Length unit", re.compile("^m$"))
     planner.pick("Speed unit", "km/h")
     planner.work("Read the file again")
-    planner.pick("Question", "See every vehicle")
-    ends = [
-        planner.map and planner.page.evaluate(f"sensorplan.pointOf('{link}')") for link in (2, 37)
-    ]
+    planner.ask("See every vehicle")
+    ends = [planner.map and planner.page.evaluate(f"sensorplan.pointOf('{k}')") for k in (2, 37)]
     planner.press("Place the corridor on the map")
     for end in ends:
         planner.page.mouse.click(end["x"], end["y"])
-    planner.map  # noqa: B018 - the new line redraws the forms, which would close an open list
-    planner.page.wait_for_timeout(500)
     planner.ask("corridor's travel time")
     planner.fill("Most new sensors", 3)
     planner.run()
@@ -132,5 +129,6 @@ def test_readers_on_junctions_are_fixed_by_a_click(planner):
     planner.press("Fix")
     planner.click_on("13")
     assert "13" in planner.run()
+    planner.tab("Trade-off")
     expect(planner.panel("trade-off").locator(".js-plotly-plot").first).to_be_visible()
     assert "13" in {row["node_id"] for row in rows_of(planner.export("CSV"))}

@@ -63,6 +63,7 @@ def test_geojson_follows_rfc_7946_with_sensors_at_the_roadside(side, north):
     assert eastbound["properties"] == {
         **{"link_id": "bc", "from_node_id": "b", "to_node_id": "c", "street": "High Street"},
         **{"type": "counter", "cost": 750, "status": "new", "flow": 160, "bearing": 90},
+        "place": "High Street eastbound",
         "cost_assumed": True,
     }
     assert geopandas.read_file("layout.geojson").crs.to_epsg() == 4326

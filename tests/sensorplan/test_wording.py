@@ -28,7 +28,7 @@ def test_a_count_stands_beside_its_whole_and_an_interval_on_one_line():
 
 
 @pytest.mark.parametrize(
-    ("bound", "said"), [(5, "proven best for this number"), (4, "not proven best")]
+    ("bound", "said"), [(5, "proven best by section MSE for this number"), (4, "not proven best")]
 )
 def test_a_knee_is_proven_only_if_its_point_is(bound, said):
     front = (FrontPoint(objective=5, bound=bound),)

@@ -63,10 +63,7 @@ class User:
 
     def panel(self, name, **choices):
         """Its components, as JSON text."""
-        given = {"id": f"{name}-key", "property": "data", "value": {"study": self.id, **choices}}
-        output = {"id": f"{name}-panel", "property": "children"}
-        body = {"output": f"{name}-panel.children", "outputs": output, "inputs": [given]}
-        return json.dumps(self.call("POST", "_dash-update-component", json=body))
+        return json.dumps(self.call("POST", f"api/studies/{self.id}/panels/{name}", json=choices))
 
     def start(self, kind="run", **task):
         self.send("start", task={"kind": kind, **task})

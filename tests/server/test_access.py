@@ -107,10 +107,7 @@ def test_under_a_prefix_whether_the_proxy_strips_it_or_not(make_app):
 
 
 def listed_for(client, study):
-    key = {"id": "open-key", "property": "data", "value": {"study": study}}
-    output = {"id": "open-panel", "property": "children"}
-    body = {"output": "open-panel.children", "outputs": output, "inputs": [key]}
-    return client.post("/_dash-update-component", json=body).text
+    return client.post(f"/api/studies/{study}/panels/open", json={}).text
 
 
 def test_a_user_sees_only_their_own_studies(make_app, workspace, first_study):

@@ -33,7 +33,8 @@ FIELDS = {
     "question": ("",),
     "params": ("iterations", "target", "unknown"),
     "routing": ("zones", "max_routes", "demand_share", "unknown", "study", ""),
-    "rules": ("budget", "max_sensors", "partial", "forbidden_classes"),
+    "rules": ("budget", "max_sensors", "partial", "forbidden_classes", "currency"),
+    "site_price": ("0.counter", "99999.counter", "x", "0.x"),
     "price": ("counter",),
     "abilities": ("counter",),
     "class_cost": ("primary",),
@@ -46,6 +47,9 @@ READS = dict.fromkeys(EDITS, "value") | {
     "remove_type": "name",
     "add_stretch": "sites",
     "place_corridor": "points",
+    "switch_counts": "ids",
+    "remove_counts": "name",
+    "place_gateway": "point",
     **dict.fromkeys(("show_run", "restore_run", "delete_run"), "run"),
 }
 
@@ -148,9 +152,6 @@ def test_junk_on_every_route(page, caplog):
     for path in ("/_dash-component-suites/x/y.js", "/_dash-component-suites/dash/y.js"):
         page.check(client.get(path), path)
     for name in (panel.name for panel in PANELS):
-        for junk in ({"study": [1]}, 1):
-            key = {"id": f"{name}-key", "property": "data", "value": junk}
-            output = {"id": f"{name}-panel", "property": "children"}
-            body = {"output": f"{name}-panel.children", "outputs": output, "inputs": [key]}
-            page.check(client.post("/_dash-update-component", json=body), (name, junk))
+        for junk in ({}, 1):
+            page.check(client.post(f"{page.path}/panels/{name}", json=junk), (name, junk))
     assert (page.faults, errors_in(caplog)) == ([], set())

@@ -19,7 +19,7 @@ from networks.formats.points import POINT_COLUMNS
 from networks.geometry import link_lines
 from networks.network import Network
 from networks.notes import Note
-from networks.snapping import RoadIndex, street_key
+from networks.snapping import RoadIndex, on_another_street
 
 PLACE_COLUMNS = {
     "link_id": ["link", "edge_id", "edge"],
@@ -212,12 +212,12 @@ class RowPlacer:
     def _note_other_streets(self, drawn: Places) -> None:
         """A count on a street that the network lacks lands on the next one, if that is near."""
         streets, names = self.table.texts("street"), self.network.names
-        rows = []
-        for row, place in sorted(drawn.items()):
-            own = street_key(streets[row])
-            keys = {street_key(names[link]) for link in _links(place)} - {""}
-            if own and keys and not place.fault and not any(own in k or k in own for k in keys):
-                rows.append(row)
+        rows = [
+            row
+            for row, place in sorted(drawn.items())
+            if not place.fault
+            and on_another_street(streets[row], (names[k] for k in _links(place)))
+        ]
         if rows:
             text = (
                 f"{self.table.name} names another street than the network does for "

@@ -25,6 +25,7 @@ class _Description(BaseModel):
     first_day: str | None = Field(None, pattern=r"^\d{4}-\d\d-\d\d$")
     lonlat: list[tuple[_Longitude, _Latitude]] | None = Field(None, min_length=2)
     anchors: list[tuple[float, _Longitude, _Latitude]] | None = Field(None, min_length=2)
+    postmiles: tuple[float, float] | None = None
     positions_m: list[float] | None = None  # this and the rest are for speeds
     period_s: float | None = Field(None, ge=0.01, le=1e14)
     stations: tuple[str, ...] | None = None
@@ -38,6 +39,8 @@ def write_corridor(corridor: Corridor, folder: Path) -> None:
         "lonlat": _listed(corridor.lonlat),
         "anchors": _listed(corridor.anchors),
     }
+    if corridor.postmiles is not None:
+        described["postmiles"] = corridor.postmiles
     if (field := corridor.speeds) is not None:
         described |= {
             "positions_m": _listed(field.positions_m),
@@ -58,6 +61,7 @@ def read_corridor(folder: Path) -> Corridor:
     """A study may come from anywhere, so all that the models rely on is checked."""
     try:
         described = _Description.model_validate(json.loads((folder / "corridor.json").read_bytes()))
+        _require(described.postmiles is None or len(set(described.postmiles)) == 2)
         speeds = tracks = None
         if described.positions_m is not None:
             speeds = _field(described, _read(folder / "speeds.csv"))
@@ -70,7 +74,15 @@ def read_corridor(folder: Path) -> Corridor:
     lonlat, anchors = (
         None if rows is None else np.array(rows) for rows in (described.lonlat, described.anchors)
     )
-    return Corridor(described.length_m, lonlat, tracks, speeds, described.first_day, anchors)
+    return Corridor(
+        described.length_m,
+        lonlat,
+        tracks,
+        speeds,
+        described.first_day,
+        anchors,
+        described.postmiles,
+    )
 
 
 def _listed(array: FloatArray | None) -> Any:

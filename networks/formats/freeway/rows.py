@@ -91,6 +91,14 @@ def check_scale(name: str, length_m: float, usual_speed: float, *unit_options: s
         )
 
 
+def postmiles_of(
+    rows: Measurements, start_m: float, length_m: float, sign: int
+) -> tuple[float, float] | None:
+    """The corridor's ends on the file's scale, if that is one of miles or kilometres."""
+    start, end = (round(sign * at / rows.unit_m, 7) + 0.0 for at in (start_m, start_m + length_m))
+    return (float(start), float(end)) if rows.unit_m >= 1000 else None
+
+
 def origin_note(rows: Measurements, start_m: float, length_m: float, sign: int) -> Note:
     start, end = (round(sign * at / rows.unit_m, 3) + 0.0 for at in (start_m, start_m + length_m))
     return Note(

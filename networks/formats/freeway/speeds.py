@@ -13,6 +13,7 @@ from networks.formats.freeway.rows import (
     Measurements,
     check_scale,
     origin_note,
+    postmiles_of,
     wanted_part,
 )
 from networks.limits import check_limit
@@ -68,6 +69,7 @@ def corridor_of_speeds(rows: Measurements, options: ReadOptions, notes: list[Not
         None if anchors is None else anchors[:, 1:],
         speeds=SpeedField(positions[kept], times, period_s, speed, stations),
         anchors=anchors,
+        postmiles=postmiles_of(rows, origin, length, sign),
     )
 
 

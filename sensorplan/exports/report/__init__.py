@@ -9,8 +9,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from networks.messages import Message
 from networks.notes import Note
-from networks.numbers import figure
 from sensorplan.exports.layouts import Export
 from sensorplan.exports.repeat_command import command_for, export_command
 from sensorplan.exports.report import tables
@@ -22,8 +22,8 @@ from sensorplan.presentation.figures.analyses import analysis_chart
 from sensorplan.presentation.figures.counts import counts_chart
 from sensorplan.presentation.figures.general import charts_of
 from sensorplan.presentation.figures.style import Chart
+from sensorplan.presentation.plan_summary import settings
 from sensorplan.study.documents import WholeStudy
-from sensorplan.study.results import Result
 from sensorplan.study.study import RunRecord, StudyRecord
 from solvers.catalogue import model_named
 
@@ -39,10 +39,12 @@ _TEMPLATES = Environment(
 )
 
 
-def report_html(whole: WholeStudy, run: RunRecord, export: Export) -> str:
+def report_html(
+    whole: WholeStudy, run: RunRecord, export: Export, criterion: str | None = None
+) -> str:
     study, result, traffic = whole.study, export.result, export.traffic
-    charts = charts_of(result)
-    analyses = [whole.analyses[key] for key in run.analyses.values()]
+    charts = charts_of(result, criterion)
+    analyses = [whole.analyses[key] for key in run.shown_analyses.values()]
     drawn = [analysis_chart(analysis) for analysis in analyses]
     comparison = CountComparison.of(traffic)
     comparison = comparison if comparison and comparison.fit.used.any() else None
@@ -57,7 +59,10 @@ def report_html(whole: WholeStudy, run: RunRecord, export: Export) -> str:
         data_name=export.dataset.name,
         model=model_named(result.model),
         headline=wording.headline(result),
-        meaning=_meaning(result),
+        meaning=wording.meaning(result),
+        out_of_date=next(
+            (text for text in result.warnings if Message(text).topic == "out-of-date"), ""
+        ),
         trips_assumed=bool(traffic and traffic.routes and traffic.routes.demand.assumed),
         comparison=comparison,
         scatter=scatter,
@@ -79,7 +84,7 @@ def report_html(whole: WholeStudy, run: RunRecord, export: Export) -> str:
         sensors=tables.sensors(export, existing=False),
         existing=tables.sensors(export, existing=True),
         listed_most=LISTED_MOST,
-        settings=tables.settings(run.plan, result),
+        settings=[*settings(run.plan, result).items(), ("Time taken", f"{result.seconds:,.1f} s")],
         warnings=_texts(result.warnings, notes, "warning", "left-out"),
         assumptions=_texts(result.assumptions, notes, "assumed"),
         sources=_texts((), notes, "read"),
@@ -104,22 +109,3 @@ def _notes(study: StudyRecord, run: RunRecord, export: Export) -> list[Note]:
 
 def _texts(known: tuple[str, ...], notes: list[Note], *kinds: str) -> list[str]:
     return list(dict.fromkeys((*known, *(note.text for note in notes if note.kind in kinds))))
-
-
-def _meaning(result: Result) -> str:
-    """What the proof amounts to, for a reader who has not met a bound."""
-    if not result.has_layout:
-        return result.message
-    if result.status == "scored":
-        return "This layout was given, not searched for. A better one may exist."
-    if result.status == "optimal" or wording.is_proven_point(result):
-        rivals = wording.rivals(result)
-        return f"With these data, prices and rules, it is proven that no {rivals} does better."
-    if result.gap is None:
-        return "This is the best layout that the search found. A better one may exist."
-    measure = model_named(result.model).objective
-    return (
-        f"This is the best layout that the search found. {measure}: "
-        f"{figure(result.objective)}. It is proven that no layout does better than "
-        f"{figure(result.bound)}."
-    )

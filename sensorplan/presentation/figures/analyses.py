@@ -2,7 +2,8 @@
 
 import plotly.graph_objects as go
 
-from sensorplan.presentation.figures.style import BLUE, Chart, as_text, blank_figure
+from networks.numbers import as_written, percent
+from sensorplan.presentation.figures.style import BLUE, Chart, as_text, blank_figure, finished
 from sensorplan.study.analyses import AnalysisRecord
 from sensorplan.study.sheets import Cell
 
@@ -13,23 +14,26 @@ def analysis_chart(analysis: AnalysisRecord) -> Chart | None:
     draw = {"failures": _failures, "phases": _phases, "sensitivity": _sensitivity}.get(
         analysis.kind
     )
-    return draw(analysis) if draw and analysis.sheet.rows else None
+    return finished(draw(analysis), analysis.currency) if draw and analysis.sheet.rows else None
 
 
 def _failures(analysis: AnalysisRecord) -> Chart:
     records = analysis.sheet.records()[:MOST_BARS]
     figure = blank_figure("Sensor", "Share lost", showlegend=False)
+    lost = [record["share_lost"] for record in records]
     figure.add_trace(
         go.Bar(
             x=[record["rank"] for record in records],
-            y=[record["share_lost"] for record in records],
+            y=lost,
+            hovertext=[percent(share) if isinstance(share, int | float) else "" for share in lost],
             customdata=[_site(record) for record in records],
-            hovertemplate="%{customdata}: %{y:.1%} lost<extra></extra>",
+            hovertemplate="%{customdata}: %{hovertext} lost<extra></extra>",
         )
     )
     figure.update_xaxes(tickvals=[r["rank"] for r in records], ticktext=[_site(r) for r in records])
     figure.update_yaxes(tickformat=".1~%")
-    return Chart("The sensors that would be missed most", figure)
+    note = f"As a share of {of}." if (of := analysis.details.get("of")) else ""
+    return Chart("The sensors that would be missed most", figure, note=note)
 
 
 def _site(record: dict[str, Cell]) -> str:
@@ -43,9 +47,13 @@ def _phases(analysis: AnalysisRecord) -> Chart:
     figure.add_trace(
         go.Bar(
             x=["Today", *(f"Year {year['year']}" for year in years)],
-            y=[analysis.details["at_start"], *(year["served"] for year in years)],
+            y=[
+                *map(
+                    as_written, (analysis.details["at_start"], *(year["served"] for year in years))
+                )
+            ],
             texttemplate="%{y:.1~%}",
-            hovertemplate="%{x}: %{y:.1%}<extra></extra>",
+            hovertemplate="%{x}: %{y:.1~%}<extra></extra>",
         )
     )
     figure.update_yaxes(tickformat=".0%", range=[0, 1.02])

@@ -2,6 +2,7 @@
 
 import plotly.graph_objects as go
 
+from networks.numbers import percent
 from sensorplan.presentation.figures.style import BLUE, ORANGE, Chart, blank_figure
 from sensorplan.study.results import Result
 
@@ -24,7 +25,8 @@ def _cost_curve(result: Result) -> Chart | None:
         customdata=[[at, point.sensor_count or len(point.sensors)] for at, point in points],
         mode="lines+markers",
         line={"color": BLUE},
-        hovertemplate="%{customdata[1]} sensors, $%{x:,.0f}: %{y:.1%}<extra></extra>",
+        hovertext=[percent(point.served or 0) for _, point in points],
+        hovertemplate="%{customdata[1]} sensors, $%{x:,.0f}: %{hovertext}<extra></extra>",
     )
     figure.update_yaxes(tickformat=".2~%", rangemode="tozero")
     note = "The ring marks this layout."
@@ -41,7 +43,8 @@ def _sightings(result: Result) -> Chart | None:
             x=["none", *map(str, range(1, len(flow) - 1)), f"{len(flow) - 1} or more"],
             y=[part / whole for part in flow],
             marker_color=[ORANGE, *[BLUE] * (len(flow) - 1)],
-            hovertemplate="%{y:.1%} of vehicles pass %{x}<extra></extra>",
+            hovertext=[percent(part / whole) for part in flow],
+            hovertemplate="%{hovertext} of vehicles pass %{x}<extra></extra>",
         )
     )
     figure.update_xaxes(type="category").update_yaxes(tickformat=".2~%")

@@ -6,6 +6,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from networks.errors import counted
+from networks.numbers import figure as written
+from networks.numbers import percent
 from sensorplan.presentation.figures.style import (
     BAND,
     BLUE,
@@ -42,7 +45,7 @@ class _Measure:
 
     def describe(self, point: FrontPoint) -> str:
         if self.lower_key is None:
-            return f"{self.of(point):.1%} of uncertainty removed"
+            return f"{percent(self.of(point))} of uncertainty removed"
         return f"{self.name} {point.metrics.get(self.lower_key) or 0:,.2f} to {self.of(point):,.2f}"
 
 
@@ -78,16 +81,16 @@ def _placed(result: Result, series: str, key: str) -> Placed:
 
 
 def _summary(point: FrontPoint) -> str:
-    return f"{point.sensor_count or len(point.sensors):,} sensors, ${point.cost:,.10g}"
+    return f"{point.sensor_count or len(point.sensors):,} sensors"
 
 
 def _trace(points: Placed, x: list[Any], y: list[Any], texts: list[str], **look: Any) -> go.Scatter:
     return go.Scatter(
         x=x,
         y=y,
-        customdata=[[position] for position, _ in points],
+        customdata=[[position, point.cost] for position, point in points],
         hovertext=[f"{_summary(p)}<br>{text}" for (_, p), text in zip(points, texts, strict=True)],
-        hoverinfo="text",
+        hovertemplate="$%{customdata[1]:,.2~f} for %{hovertext}<extra></extra>",
         **{"mode": "lines+markers", **look},
     )
 
@@ -117,6 +120,7 @@ def _trade_off(result: Result, front: Placed, measure: _Measure, optimised: _Mea
         band = {"mode": "lines", "line_width": 0, "hoverinfo": "skip", "showlegend": False}
         figure.add_scatter(x=costs, y=lower, **band)
         figure.add_scatter(x=costs, y=values, fill="tonexty", fillcolor=BAND, **band)
+    hidden = len(result.front) - len(front)
     for series, name, marker in (
         ("dominated", "Beaten", {"color": FAINT, "size": 5}),
         ("meta-raps", "Meta-RaPS", {"color": ORANGE, "size": 7, "symbol": "diamond"}),
@@ -124,6 +128,7 @@ def _trade_off(result: Result, front: Placed, measure: _Measure, optimised: _Mea
         points = _placed(result, series, measure.key)
         if series == "dominated" and measure.lower_key and front:
             points = [each for each in points if measure.of(each[1]) <= FAR_OFF * max(values)]
+        hidden += sum(point.series == series for point in result.points) - len(points)
         if points:
             figure.add_trace(_by_cost(points, measure, name=name, mode="markers", marker=marker))
     figure.add_trace(_by_cost(front, measure, name="Best found", line_color=BLUE, marker_size=5))
@@ -144,8 +149,9 @@ def _trade_off(result: Result, front: Placed, measure: _Measure, optimised: _Mea
         if measure.lower_key
         else ["The share of the matrix's variance that the counts remove, with assumed errors."]
     )
-    if len(front) < len(result.front):
-        notes.append("Layouts that leave a pair uncounted have no bound, and are not drawn.")
+    if hidden:
+        why = "whose error is unbounded, or far above the curve"
+        notes.insert(0, f"Not drawn: {counted(hidden, 'layout')} {why}.")
     if measure is not optimised:
         notes.append("These layouts were chosen by another criterion: run again to choose by this.")
     return Chart(f"{measure.name} against cost", figure, note=" ".join(notes), clickable=True)
@@ -158,11 +164,12 @@ def _add_closer_look(figure: go.Figure, result: Result, measure: _Measure) -> No
     if None in ends or not own or own[0].headline == result.headline:
         return
     quiet = {"showlegend": False, "hoverinfo": "skip"}
+    closer = " to ".join(dict.fromkeys(map(written, ends)))
     figure.add_scatter(x=[result.cost] * 2, y=ends, mode="lines", line_color=INK, **quiet)
     figure.add_scatter(
         x=[result.cost],
         y=[measure.of(own[0])],
-        text=[f"   A closer look narrows this one to<br>   {result.headline[0]}<br> "],
+        text=[f"   A closer look narrows<br>   this one to {closer}<br> "],
         mode="text",
         textposition="top right"
         if 2 * result.front.index(own[0]) < len(result.front)

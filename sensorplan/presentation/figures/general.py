@@ -14,6 +14,7 @@ from sensorplan.presentation.figures.style import (
     Chart,
     as_text,
     blank_figure,
+    finished,
     ring,
 )
 from sensorplan.study.results import Result
@@ -39,7 +40,8 @@ def charts_of(result: Result, criterion: str | None = None) -> list[Chart]:
             _ring_the_layout(figure, result)
         if len(result.points) == 1:  # or the axes would close in on it
             figure.update_xaxes(rangemode="tozero").update_yaxes(rangemode="tozero")
-    return [*own, *shared, *([costs(result)] if result.sensors else [])]
+    charts = [*own, *shared, *([costs(result)] if result.cost else [])]
+    return [finished(chart, result.currency) for chart in charts]
 
 
 def _ring_the_layout(figure: go.Figure, result: Result) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
+from networks.numbers import percent
 from sensorplan.presentation.figures.style import (
     BLUE,
     FAINT,
@@ -55,7 +56,8 @@ def _what_is_known(result: Result) -> Chart:
                 name=name,
                 orientation="h",
                 marker={"color": colour, "pattern": {"shape": pattern}},
-                hovertemplate=f"{name}: %{{x:.1%}}<extra></extra>",
+                hovertext=[percent(part["flow_share"]), percent(part["routes"] / total)],
+                hovertemplate=f"{name}: %{{hovertext}}<extra></extra>",
             )
     figure.update_layout(showlegend=True).update_xaxes(tickformat=".2~%", range=[0, 1])
     return Chart("What the layout knows", figure, tab="summary")
@@ -74,7 +76,8 @@ def _against_budget(result: Result) -> Chart:
             name=name,
             mode="lines+markers",
             marker={"color": colour, "symbol": symbol, "size": 7},
-            hovertemplate=f"%{{customdata[1]}} scanners for $%{{x:,.0f}}: %{{y:.1%}} of "
+            hovertext=[percent(point.metrics.get(key) or 0) for point in result.front],
+            hovertemplate=f"%{{customdata[1]}} scanners for $%{{x:,.0f}}: %{{hovertext}} of "
             f"{name.lower()}<extra></extra>",
         )
     figure.update_yaxes(tickformat=".2~%", rangemode="tozero")

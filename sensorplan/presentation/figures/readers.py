@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
+from networks.numbers import as_written, percent
 from sensorplan.presentation.figures.style import (
     BAND,
     BLUE,
@@ -62,7 +63,7 @@ def _bars(title: str, shares: dict[str, float], note: str) -> Chart:
         y=list(shares),
         orientation="h",
         marker_color=BLUE,
-        texttemplate="%{x:.1%}",
+        text=[percent(share) for share in shares.values()],
         textangle=0,
         textposition=["inside" if share > 0.5 else "outside" for share in shares.values()],
         hoverinfo="skip",
@@ -101,8 +102,8 @@ def _benefit_title(result: Result) -> str:
 def _timed(points: Numbered) -> Chart:
     figure = blank_figure("Cost", "Share timed")
     for style, label in enumerate(("Vehicle-distance", "O/D pairs")):
-        values = [_shares(point).get(label) for _, point in points]
-        _add_curve(figure, points, values, label, style, ".1%")
+        values = [as_written(_shares(point).get(label)) for _, point in points]
+        _add_curve(figure, points, values, label, style, ".1~%")
     return Chart("What each budget times", figure.update_yaxes(tickformat=".2~%"), clickable=True)
 
 

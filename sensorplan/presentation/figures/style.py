@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 import plotly.graph_objects as go
 
+from networks.numbers import money_prefix
+
 # From the Okabe-Ito palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#0072b2",
@@ -70,3 +72,23 @@ def ring(x: Sequence[Any], y: Sequence[Any], **look: Any) -> go.Scatter:
 def as_text(text: str) -> str:
     """Plotly reads tags and %{...} in its labels, so a user's words go through this first."""
     return html.escape(text, quote=False).replace("%", "&#37;")
+
+
+def finished(chart: Chart, currency: str) -> Chart:
+    """With its prices in this currency, and with room on any axis whose values are all alike."""
+    figure, prefix = chart.figure, as_text(money_prefix(currency))
+    for trace in figure.data if currency != "$" else ():
+        for name in ("hovertemplate", "texttemplate"):
+            if name in trace and isinstance(trace[name], str):
+                trace[name] = trace[name].replace("$%{", f"{prefix}%{{")
+    for letter in "xy":
+        axis = figure.layout[f"{letter}axis"]
+        if axis.tickprefix == "$":
+            axis.tickprefix = prefix
+        series = (trace[letter] for trace in figure.data if letter in trace)
+        values = {value for each in series if each is not None for value in each} - {None}
+        if len(values) == 1 and axis.range is None and axis.type is None:
+            (only,) = values
+            if isinstance(only, int | float) and only >= 0:
+                axis.range = (0, 1.25 * only or 1)
+    return chart

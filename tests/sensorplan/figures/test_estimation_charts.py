@@ -38,7 +38,7 @@ def test_each_marker_names_the_layout_that_it_shows(result, criterion):
     assert traces["Budget"].x == (6000, 6000)
     for name in ("Best found", "Knee", "Meta-RaPS", "Beaten"):
         trace = traces[name]
-        points = [result.points[position] for (position,) in trace.customdata]
+        points = [result.points[position] for position, _ in trace.customdata]
         assert list(trace.x) == [point.cost for point in points]
         assert list(trace.y) == [point.metrics[KEYS[criterion]] for point in points]
 
@@ -52,7 +52,7 @@ def test_the_notes_say_what_the_figures_are(result):
 
 def test_unbounded_layouts_are_left_off_the_mpre_chart():
     result = result_of(Rules(max_sensors=1), criterion="variance", allow_uncounted=True)
-    assert "not drawn" in charts(result, "mpre")[0].note
+    assert "Not drawn: " in charts(result, "mpre")[0].note
 
 
 def test_an_unfinished_result(result):
