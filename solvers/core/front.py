@@ -48,8 +48,7 @@ def sweep_limit(
 
 def _smaller_problems(problem: Problem[Any], whole: Solution) -> list[Problem[Any]]:
     prices = np.concatenate([offer.cost[offer.allowed] for offer in problem.offers])
-    one_price = len(np.unique(prices)) <= 1
-    if one_price or (math.isinf(problem.budget) and math.isfinite(problem.max_sensors)):
+    if len(np.unique(prices)) <= 1:  # or the best of its number need not be the best for its cost
         least = max(bought_in(problem.given) + 1, problem.least_sensors)
         most = bought_in(whole.layout)
         counts = np.unique(_spread(least, most).round()) if least < most else np.array([])

@@ -85,8 +85,9 @@ class TripEndGoal(ReaderGoal):
 def _trip_benefits(problem: Problem[Any]) -> dict[tuple[int, int], float]:
     routes = problem.routes
     top = np.full(len(routes.demand), -np.inf)
-    np.maximum.at(top, routes.pair, routes.volume)
-    busiest = np.flatnonzero(routes.volume == top[routes.pair])[::-1]  # the earliest wins a tie
+    volume = np.where(roads.on_road(problem), routes.volume, -1)
+    np.maximum.at(top, routes.pair, volume)
+    busiest = np.flatnonzero(volume == top[routes.pair])[::-1]  # the earliest wins a tie
     mean = roads.mean_minutes(problem)
     variance = ((roads.variation(problem).values * mean) ** 2).tolist()
     minutes, connector = mean.tolist(), problem.network.connector.tolist()
@@ -119,7 +120,7 @@ class JunctionGoal(ReaderGoal):
         self._so_far = np.cumsum(self._worth + 1e-9)
         self._passes = sparse.csr_array(routes.incidence[:, links], dtype=np.float64)
         self._by_link = sparse.csr_array(self._passes.T)
-        self._per_route = params.routes_weight / max(len(routes), 1)
+        self._per_route = params.routes_weight / max(int(roads.on_road(problem).sum()), 1)
         self._per_reader = params.readers_weight / roads.junction_count(problem)
         self.slots, self.size = Slots.on_nodes(problem), self._passes.nnz // 4 + 4 * len(links)
         self.monotone = self._per_reader == 0

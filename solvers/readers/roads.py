@@ -56,6 +56,13 @@ def on_road(problem: Problem[Any]) -> BoolArray:
     return np.asarray(problem.routes.incidence @ road, dtype=bool)
 
 
+def road_trips(problem: Problem[Any]) -> FloatArray:
+    """Each O/D pair's trips, without those on routes that are set aside."""
+    routes, aside = problem.routes, ~on_road(problem)
+    lost = np.bincount(routes.pair[aside], routes.volume[aside], len(routes.demand))
+    return np.maximum(routes.demand.trips - lost, 0)
+
+
 def junction_count(problem: Problem[Any]) -> int:
     """Centroids are not on the ground, so they do not water down the share of nodes in use."""
     return max(1, int((~problem.network.centroid | problem.allow_connectors).sum()))

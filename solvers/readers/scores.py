@@ -25,7 +25,7 @@ from solvers.readers.timed_spans import (
 
 def score_benefit(problem: Problem[parameters.VariationParameters], layout: Layout) -> Score:
     routes, count = problem.routes, len(problem.routes.demand)
-    by_volume = np.lexsort((-routes.volume, routes.pair))
+    by_volume = np.lexsort((-routes.volume, ~roads.on_road(problem), routes.pair))
     busiest = np.zeros(len(routes), dtype=bool)
     busiest[by_volume[np.unique(routes.pair[by_volume], return_index=True)[1]]] = True
     owner = owners_of(routes.starts)
@@ -47,11 +47,15 @@ def score_benefit(problem: Problem[parameters.VariationParameters], layout: Layo
         time_on_links(problem, layout),
         earned,
         share(earned, total),
-        [f"{timed.sum():,} of {counted(count, 'pair')} timed end to end"],
+        [f"{timed.sum():,} of {counted(len(on_road), 'pair')} timed end to end"],
         {"pairs_end_to_end": int(timed.sum())},
         links=np.unique(link[timed[pair]]),
         warnings=variation.warnings,
-        listing=_untimed(problem, "Pairs not timed end to end", busiest & ~timed[routes.pair]),
+        listing=_untimed(
+            problem,
+            "Pairs not timed end to end",
+            busiest & roads.on_road(problem) & ~timed[routes.pair],
+        ),
     )
 
 
@@ -59,9 +63,9 @@ def score_readings(problem: Problem[parameters.ReadingParameters], layout: Layou
     params, volume = problem.params, problem.routes.volume
     passages = time_on_links(problem, layout)
     readings = float(volume @ ((passages.readers - 1) * passages.timed_routes(params.min_span)))
-    a_trip = share(readings, volume.sum())
+    a_trip = share(readings, volume[passages.road_routes].sum())
     timed = passages.timed_pairs(params.min_span)
-    pairs = share(timed.sum(), len(timed))
+    pairs = share(timed.sum(), passages.road_pairs.sum())
     objective = params.readings_weight * a_trip + params.pairs_weight * pairs
     score = _span_score(passages, objective, pairs, {"readings": readings})
     return replace(score, headline=(f"{a_trip:.2f} readings a trip", *score.headline))
@@ -71,7 +75,7 @@ def score_pairs(problem: Problem[parameters.PairParameters], layout: Layout) -> 
     passages = time_on_links(problem, layout)
     timed = passages.timed_pairs(problem.params.min_span)
     by_volume = problem.params.weights == "volume"
-    weight = problem.routes.demand.trips if by_volume else np.ones(len(timed))
+    weight = roads.road_trips(problem) if by_volume else np.ones(len(timed))
     earned = float(weight[timed].sum())
     return _span_score(passages, earned, share(earned, weight[passages.road_pairs].sum()))
 
@@ -108,19 +112,23 @@ def score_segments(problem: Problem[parameters.SegmentParameters], layout: Layou
     route, warnings = passages.route[passages.segments], tuple[str, ...]()
     if worth == "flow":
         earned = float(routes.volume[passages.readers > 0].sum())
-        served = share(earned, routes.volume.sum())
+        served = share(earned, routes.volume[passages.road_routes | (passages.readers > 0)].sum())
         headline = f"{percent(served)} of vehicles pass a reader"
     elif worth == "segment-flow":
         earned = float(routes.volume[route[passages.segment_length > 0]].sum())
-        served = share(routes.volume[passages.span > 0].sum(), routes.volume.sum())
+        served = share(
+            routes.volume[passages.span > 0].sum(), routes.volume[passages.road_routes].sum()
+        )
         headline = f"{earned:,.0f} vehicle-segments timed"
     else:
         table, warnings = route_benefits(problem.params.benefit_table, problem.network, routes)
-        ends = (
-            passages.link[passages.segments].tolist(),
-            passages.link[passages.segments + 1].tolist(),
+        first, last = passages.segments, passages.segments + 1
+        ends = route.tolist(), passages.link[first].tolist(), passages.link[last].tolist()
+        # A row for one link is paid from its start to its end, and not for a half of it.
+        halved = (passages.link[first] == passages.link[last]) & (
+            passages.halves[last] - passages.halves[first] < 2
         )
-        earned = float(sum(table.get(key, 0.0) for key in zip(route.tolist(), *ends, strict=True)))
+        earned = float(np.dot([table.get(key, 0.0) for key in zip(*ends, strict=True)], ~halved))
         served = share(earned, sum(table.values()))
         headline = f"{percent(served)} of the table's benefit"
     return common_score(passages, earned, served, [headline], warnings=warnings)
@@ -137,7 +145,9 @@ def score_nodes(problem: Problem[parameters.NodeParameters], layout: Layout) -> 
         share(values[timed].sum(), values[road].sum())
         for values in (routes.link_flow, variation.values, error.values)
     )
-    reached = share(len(np.unique(owners_of(routes.starts)[timed[routes.links]])), len(routes))
+    reached = share(
+        len(np.unique(owners_of(routes.starts)[timed[routes.links]])), roads.on_road(problem).sum()
+    )
     used = share(equipped.sum(), roads.junction_count(problem))
     objective = (
         params.flow_weight * flow

@@ -135,7 +135,10 @@ class BenefitTableGoal(_Segments):
     def benefit(self, part: RouteSlots, track: IntArray, j: IntArray, h: IntArray) -> FloatArray:
         keys = self._key(part.route[track], part.slot[j] // 3, part.slot[h] // 3)
         row = np.searchsorted(self._keys, keys)
-        return self._worth[row] * ((self._keys[row] == keys) & (j != VIRTUAL) & (h != VIRTUAL))
+        start, end = part.slot[j], part.slot[h]
+        whole = (start // 3 != end // 3) | (end - start == END - START)  # half a link earns nothing
+        listed = (self._keys[row] == keys) & (j != VIRTUAL) & (h != VIRTUAL)
+        return self._worth[row] * (listed & whole)
 
     def _prospect(self, part: RouteSlots, entries: IntArray) -> FloatArray:
         return self._stake[entries]

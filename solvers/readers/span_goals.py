@@ -9,6 +9,7 @@ from solvers.core.problem import Problem
 from solvers.readers import programs
 from solvers.readers.bounds import NEVER, Relaxation
 from solvers.readers.goal import TrackGoal
+from solvers.readers.roads import on_road, road_trips
 from solvers.readers.slots import Slots
 from solvers.readers.tracks import ReaderSpans, RouteSlots, spans_of, tracks_of
 
@@ -119,14 +120,17 @@ class PairGoal(TrackGoal):
 
 
 def pairs_goal(problem: Problem[Any]) -> PairGoal:
-    trips = problem.routes.demand.trips
+    trips = road_trips(problem)
     return PairGoal(problem, trips if problem.params.weights == "volume" else np.ones(len(trips)))
 
 
 def readings_goal(problem: Problem[Any]) -> PairGoal:
-    params, count, trips = problem.params, len(problem.routes.demand), problem.routes.volume.sum()
+    params, routes, road = problem.params, problem.routes, on_road(problem)
+    count, trips = len(np.unique(routes.pair[road])), routes.volume[road].sum()
     per_reading = params.readings_weight / trips if trips > 0 else 0.0
-    return PairGoal(problem, np.full(count, params.pairs_weight / max(count, 1)), per_reading)
+    return PairGoal(
+        problem, np.full(len(routes.demand), params.pairs_weight / max(count, 1)), per_reading
+    )
 
 
 def most_readings(tracks: RouteSlots, slots: Slots) -> FloatArray:

@@ -91,7 +91,9 @@ def test_a_setting_with_no_effect_is_no_finding():
 def test_failures_and_phases_go_by_the_accuracy_that_was_asked_for(criterion):
     study = Study.open("nguyen-dupuis")
     cover = set(study.solve("od-cover").sensors()["link_id"])
-    layout = study.evaluate(sorted(cover | {"1", "2", "3", "9"}), model="od-estimation", criterion=criterion)
+    layout = study.evaluate(
+        sorted(cover | {"1", "2", "3", "9"}), model="od-estimation", criterion=criterion
+    )
     table, links = layout.failures().table(), set(layout.sensors()["link_id"])
 
     def scored(some):
@@ -154,3 +156,12 @@ def test_a_point_takes_the_street_that_it_names_or_is_listed():
     assert any("row 3, 'Pine St', is on 'Elm St'" in text for text in found["warnings"])
     network = open_source("named").network
     assert link_name(network, network.link_index["bc"]).startswith("Elm St eastbound, Mass")
+
+
+def test_each_point_is_the_best_for_its_cost_under_a_limit_on_sensors():
+    Path("costs.csv").write_text("link_id,cost\nab,100\nbc,5000\ncd,5000\ndc,100\n")
+    line = "solve town --model flow-capture --link-costs costs.csv --max-sensors 2"
+    front = answer(f"{line} --front")["front"]
+    assert [point["cost"] for point in front[:2]] == [100, 200]
+    for point in front:
+        assert point["objective"] == answer(f"{line} --budget {point['cost']}")["objective"]
