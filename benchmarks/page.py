@@ -55,7 +55,7 @@ def main() -> None:
             first_steps(browser, Path(folder)),
         )
         ours, theirs = our_map(browser, Path(folder)), plain_map(browser, Path(folder))
-    steps = (("first paint", "no later"), ("a click on a link", "100"), ("a new layout", "300"))
+    steps = (("first paint", "2,000"), ("a click on a link", "100"), ("a new layout", "300"))
     rows = [
         (step, f"{own:,.0f}", f"{peer:,.0f}", f"{peer / own:.1f}", target)
         for (step, target), own, peer in zip(steps, ours, theirs, strict=True)

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 
 import numpy as np
 
@@ -18,6 +19,7 @@ WIDEST_MEDIAN_M = 100.0  # between the centre lines of a dual carriageway
 _LEAST_TURN_BACK = 150.0  # degrees
 _TURN_COST_M = 25.0  # what a right angle to the stated direction counts for
 _WIDEST_TURN = 67.5  # degrees; on the street that the point names, anything short of 90
+_ALIKE = 0.85  # of two names' letters: one wrong in seven
 _COMPASS = {"n": 0, "ne": 45, "e": 90, "se": 135, "s": 180, "sw": 225, "w": 270, "nw": 315}
 _BOTH = {"both", "b", "twoway", "2way", "bidirectional", "bothdirections", "bothways", "all"}
 _BOTH |= {"c", "combined", "total"}  # C is the UK Department for Transport's
@@ -185,7 +187,7 @@ def _links_for(
 ) -> tuple[int, ...]:
     key = street_key(street)
     named = [each for each in candidates if key and street_key(network.names[each.link]) == key]
-    named = named or [each for each in candidates if abbreviates(street, network.names[each.link])]
+    named = named or [each for each in candidates if same_street(street, network.names[each.link])]
 
     def turn(candidate: _Candidate) -> float:
         if math.isnan(heading.bearing):
@@ -220,7 +222,16 @@ def _angle(one: float, other: float) -> float:
     return abs((one - other + 180) % 360 - 180)
 
 
-def abbreviates(one: str, other: str) -> bool:
+def same_street(one: str, other: str) -> bool:
+    """Whether one name is the other, shortened or slightly misspelt. Numbers must agree."""
+    first, second = street_key(one), street_key(other)
+    spelt = first.isalpha() and second.isalpha()
+    return _abbreviates(one, other) or (
+        spelt and SequenceMatcher(None, first, second).ratio() > _ALIKE
+    )
+
+
+def _abbreviates(one: str, other: str) -> bool:
     """Whether they differ only by shortened words, as 'Mass Ave' and 'Massachusetts Avenue' do."""
     first, second = (
         [*filter(None, map(street_key, re.split(r"[\s./-]+", n)))] for n in (one, other)
@@ -239,7 +250,7 @@ def abbreviates(one: str, other: str) -> bool:
 def on_another_street(street: str, names: Iterable[str]) -> bool:
     """Whether a point names a street, and is on named links of which none is that street."""
     own, named = street_key(street), [name for name in names if street_key(name)]
-    same = (own in street_key(n) or street_key(n) in own or abbreviates(street, n) for n in named)
+    same = (own in street_key(n) or street_key(n) in own or same_street(street, n) for n in named)
     return bool(own and named) and not any(same)
 
 

@@ -6,9 +6,9 @@ import { scene, siteCount, siteOf } from "./scene.js";
 
 const NUMBER = { type: "rightAligned", filter: "agNumberColumnFilter", valueFormatter: ({ value }) => (value === null ? "" : whole(value)) };
 const ID = { field: "id", comparator: new Intl.Collator("en", { numeric: true }).compare };
-const STATE = [{ field: "sensor", headerName: "In the layout", flex: 1.5 }, { field: "rule" }];
+const STATE = [{ field: "sensor", headerName: "In the layout", flex: 1.5, minWidth: 130 }, { field: "rule" }];
 const COLUMNS = {
-  link: [{ ...ID, headerName: "Link" }, { field: "street", flex: 2 }, { field: "nodes" }, { field: "class" }, { field: "flow", ...NUMBER }, ...STATE],
+  link: [{ ...ID, headerName: "Link" }, { field: "street", flex: 2, minWidth: 160 }, { field: "flow", ...NUMBER }, ...STATE, { field: "class", minWidth: 130 }, { field: "nodes" }],
   node: [{ ...ID, headerName: "Node" }, ...STATE],
   cell: [{ field: "id", headerName: "Cell at (m)", ...NUMBER }, { field: "station" }, { field: "postmile" }, ...STATE],
 };

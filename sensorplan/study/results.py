@@ -142,7 +142,7 @@ class Result(ScoredLayout, WithMessages):
 
     @property
     def serves_nothing(self) -> bool:
-        return self.has_layout and not self.objective and (self.served == 0 or not self.sensors)
+        return self.has_layout and not self.objective and self.served == 0
 
     @property
     def has_layout(self) -> bool:

@@ -22,7 +22,7 @@ def test_streets_are_downloaded_by_name_and_by_view(visitor, tmp_path):
             "https://tile.openstreetmap.org/**",
             lambda route: (tiles.append(route.request.url), route.fulfill(status=204)),
         )
-        visitor.page.get_by_label("Street map").check()
+        visitor.layer("Street map")
         visitor.press("Open")
         visitor.work("Download the map's view")
         expect(visitor.panel("network")).not_to_contain_text("Testville")

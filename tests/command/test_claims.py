@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from networks.formats.sources import open_source
-from networks.snapping import abbreviates
+from networks.snapping import same_street
 from sensorplan import InputError, Study
 from sensorplan.presentation.place_names import link_name
 from tests.command_line import answer, links_of, refusal, rows_of, run, write_town
@@ -138,13 +138,16 @@ def test_compare_gives_the_prices_and_budgets_that_differ():
         ("Mass Ave", "Massachusetts Avenue", True),
         ("Mt. Auburn St", "Mount Auburn Street", True),
         ("5 Ave", "5th Avenue", True),
+        ("Esex Street", "Essex St", True),
+        ("Oak St", "Oat St", False),
+        ("112th St", "113th St", False),
         ("Main St", "Massachusetts Ave", False),
         ("1 St", "12th Street", False),
         ("", "Oak Street", False),
     ],
 )
 def test_shortened_street_names(short, long, same):
-    assert abbreviates(short, long) == abbreviates(long, short) == same
+    assert same_street(short, long) == same_street(long, short) == same
 
 
 def test_a_point_takes_the_street_that_it_names_or_is_listed():

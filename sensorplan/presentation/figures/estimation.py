@@ -7,7 +7,6 @@ from typing import Any
 import plotly.graph_objects as go
 
 from networks.errors import counted
-from networks.numbers import figure as written
 from networks.numbers import percent
 from sensorplan.presentation.figures.style import (
     BAND,
@@ -164,12 +163,11 @@ def _add_closer_look(figure: go.Figure, result: Result, measure: _Measure) -> No
     if None in ends or not own or own[0].headline == result.headline:
         return
     quiet = {"showlegend": False, "hoverinfo": "skip"}
-    closer = " to ".join(dict.fromkeys(map(written, ends)))
     figure.add_scatter(x=[result.cost] * 2, y=ends, mode="lines", line_color=INK, **quiet)
     figure.add_scatter(
         x=[result.cost],
         y=[measure.of(own[0])],
-        text=[f"   A closer look narrows<br>   this one to {closer}<br> "],
+        text=["   A closer look narrows this<br>   one to the black bar<br> "],
         mode="text",
         textposition="top right"
         if 2 * result.front.index(own[0]) < len(result.front)
