@@ -44,7 +44,6 @@ class TypedNumbers:
     """Reads the numbers of one action, and remembers what it took them for."""
 
     currency: str = "$"
-    shown: str | None = None  # the last number, as its field should now show it
     remarks: list[str] = field(default_factory=list)
 
     def read(self, path: str, value: Any) -> Any:
@@ -56,8 +55,8 @@ class TypedNumbers:
             return None
         quantity = replace(quantity, currency=self.currency)
         number = quantity.read(text)
-        self.shown = quantity.shown(number)
-        if text not in (self.shown, self.shown.replace(",", "")):
+        shown = quantity.shown(number)
+        if text not in (shown, shown.replace(",", "")):
             self.remarks.append(f"{quantity.title}: {text} is {quantity.spoken(number)}.")
         return number
 
@@ -69,5 +68,5 @@ class TypedNumbers:
         return numbers
 
     @property
-    def understood(self) -> dict[str, str | None]:
-        return {"shown": self.shown, "text": " ".join(self.remarks)}
+    def understood(self) -> dict[str, str]:
+        return {"text": " ".join(self.remarks)}

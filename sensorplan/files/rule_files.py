@@ -58,7 +58,8 @@ def read_places(
             f"position_m, station or postmile, or longitude and latitude, "
             f"and has {listed(map(quoted, table.header))}."
         )
-    sites = [[site] if site else [] for site in _sites(table, dataset)]
+    on_roads = dataset.network is not None and has_points(table, layer)
+    sites = [[site] if site else [] for site in _sites(table, dataset, points_on_roads=on_roads)]
     notes: list[Note] = []
     loose = [row for row, found in enumerate(sites) if not found]
     if loose and not has_points(table, layer):
@@ -147,11 +148,12 @@ def _no_site(table: Table, row: int) -> InputError:
     return table.error(row, column, "the value is missing. Fill it in or remove the row.")
 
 
-def _sites(table: Table, dataset: Dataset) -> Iterator[Site]:
+def _sites(table: Table, dataset: Dataset, *, points_on_roads: bool = False) -> Iterator[Site]:
     """Each row's link, or else its node, station, position or postmile; empty if it gives none."""
     network, corridor = dataset.network, dataset.corridor
     links, nodes = table.ids("link_id", blank=True), table.ids("node_id", blank=True)
-    positions = _positions(table, corridor, [any(ids) for ids in zip(links, nodes, strict=True)])
+    placed = [any(ids) for ids in zip(links, nodes, strict=True)]
+    positions = _positions(table, corridor, placed, loose=points_on_roads)
     for row, (link, node, position) in enumerate(zip(links, nodes, positions, strict=True)):
         if link or node:
             kind = "link" if link else "node"
@@ -173,14 +175,19 @@ def _sites(table: Table, dataset: Dataset) -> Iterator[Site]:
             yield {"position_m": position}
 
 
-def _positions(table: Table, corridor: Corridor | None, placed: list[bool]) -> list[float]:
-    """A station's name outranks metres, which hold only for the same part of the same data."""
+def _positions(
+    table: Table, corridor: Corridor | None, placed: list[bool], *, loose: bool
+) -> list[float]:
+    """A station's name outranks metres, which hold only for the same part of the same data.
+
+    If `loose`, an unknown station may be one of the streets' own, and is left to its point.
+    """
     positions = table.numbers("position_m", blank=np.nan).tolist()
     if corridor is None:
         return positions
-    stations, postmiles = corridor.station_positions, table.numbers("postmile", blank=np.nan)
+    stations, postmiles = corridor.station_positions, table.texts("postmile")
     for row, station in enumerate(table.ids("station", blank=True)):
-        if placed[row]:
+        if placed[row] or (loose and station not in stations):
             continue
         if station in stations:
             positions[row] = stations[station]
@@ -190,11 +197,12 @@ def _positions(table: Table, corridor: Corridor | None, placed: list[bool]) -> l
                 f"{listed(stations, 4)}. Correct it, or remove the row."
             )
             raise table.error(row, "station", problem)
-        elif corridor.postmiles and np.isfinite(postmiles[row]) and np.isnan(positions[row]):
-            positions[row] = round(corridor.position_of_postmile(postmiles[row]) or 0.0, 3)
+        elif corridor.postmiles and postmiles[row] and np.isnan(positions[row]):
+            (postmile,) = table.take([row]).numbers("postmile").tolist()  # others may be R12.3
+            positions[row] = round(corridor.position_of_postmile(postmile) or 0.0, 3)
             if not -1 <= positions[row] <= corridor.length_m + 1:
                 ends = " to ".join(f"{end:g}" for end in sorted(corridor.postmiles))
-                problem = f"{postmiles[row]:g} is off the corridor. Give {ends}."
+                problem = f"{postmile:g} is off the corridor. Give {ends}."
                 raise table.error(row, "postmile", problem)
     return positions
 

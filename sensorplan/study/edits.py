@@ -23,6 +23,8 @@ def with_plan(study: StudyRecord, **values: Any) -> StudyRecord:
 
 
 def with_rules(study: StudyRecord, **values: Any) -> StudyRecord:
+    if "buy" in values:
+        study = with_plan(study, rules=_with_existing_typed(study.plan))
     if "max_sensors" in values:
         study = study.locally(limit_suggested=False)
     elif values.get("budget") is not None and study.local.limit_suggested:
@@ -108,7 +110,7 @@ def _is_preset(model: Model, kind: SensorType) -> bool:
 
 
 def _with_existing_typed(plan: Plan) -> Rules:
-    """One without a type is of the type being bought, and must not change with the question."""
+    """One without a type is of the type being bought, and must not change when that does."""
     model, rules = model_named(plan.model), plan.rules
     usual = {"type": bought_types(model, rules)[-1].name}
     typed = (

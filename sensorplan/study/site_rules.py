@@ -35,9 +35,12 @@ def marked(rules: Rules, sites: Sites, mark: Mark) -> set[int]:
 
 
 def with_site_price(rules: Rules, sites: Sites, site: int, kind: str, cost: Any) -> Rules:
-    """None goes back to the usual price. A price for any type on that site goes too."""
-    own = [each for each in rules.site_costs if (each.type or kind).casefold() == kind.casefold()]
-    kept = (*(each for each in rules.site_costs if each not in own), *without(own, sites, {site}))
+    """None goes back to the usual price, and so also drops the site's price for any type."""
+    replaced = {kind.casefold(), *([""] if cost is None else [])}
+    own, others = list[SiteCost](), list[SiteCost]()
+    for each in rules.site_costs:
+        (own if (each.type or "").casefold() in replaced else others).append(each)
+    kept = (*others, *without(own, sites, {site}))
     if cost is None:
         return changed(rules, site_costs=kept)
     price = validated(SiteCost, sites.place_of(site) | {"type": kind, "cost": cost}, "a sensor")

@@ -22,7 +22,7 @@ def stations():
 
 @pytest.mark.parametrize(
     "sites",
-    ["station\n402", "VDS,Abs_PM\n402,19", "postmile\n19", "station,position_m\n402,4000"],
+    ["station\n402", "VDS,PM\n402,R19.2", "postmile\n19", "station,position_m\n402,4000"],
 )
 def test_a_station_list_fixes_the_stations_that_it_names(stations, sites):
     Path("sites.csv").write_text(sites)
@@ -37,6 +37,12 @@ def test_a_station_list_fixes_the_stations_that_it_names(stations, sites):
 def test_a_station_that_is_not_on_the_corridor_is_refused_by_row(stations, sites, cause):
     Path("sites.csv").write_text(sites)
     assert cause in (message := refusal(f"{stations} --fix-file sites.csv")) and "row 2" in message
+
+
+def test_a_street_counters_station_number_is_only_a_label(stations):
+    Path("loops.csv").write_text("station,lon,lat,direction\n77,24.905,60.2,EB\n")
+    found = answer("evaluate town --freeway pems.csv --model screen-line --existing loops.csv")
+    assert links_of(found) == ["ab"]
 
 
 def test_postmiles_are_saved_with_the_study(stations):
