@@ -1,6 +1,8 @@
 """A planner's prices and rules, in the planner's own ids."""
 
-from pydantic import BaseModel, ConfigDict, Field
+import re
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from networks.validation import Many
 from solvers.core.sensors import DEFAULT_TYPES, LinkEnd, SensorType, SiteKind
@@ -56,4 +58,12 @@ class Rules(BaseModel):
     forbidden_classes: Many[str] = ()
     allow_connectors: bool = False
     partial: bool = False
-    currency: str = Field("$", title="Currency", pattern=r"^[^\d\s<>&%{}\"'=+@,-]{1,5}$")
+    currency: str = Field("$", title="Currency")
+
+    @field_validator("currency")
+    @classmethod
+    def _is_a_symbol(cls, text: str) -> str:
+        """It goes before numbers in charts and spreadsheets, so it is no markup and no formula."""
+        if not re.fullmatch(r"""[^\d\s<>&%{}"'=+@,-]{1,5}""", text):
+            raise ValueError("Give a short sign or code, such as € or CHF")
+        return text

@@ -50,6 +50,7 @@ MODELS: tuple[Model, ...] = (
         solvers=solvers_of(identify_most, "greedy1", "greedy2", "tabu"),
         sense="max",
         objective="Flow or routes identified",
+        measure=lambda params: "" if params.get("weights") == "equal" else "the flow identified",
         score=scores.score_most,
         explain=scores.explain_most,
         budgeted=True,

@@ -174,3 +174,14 @@ def test_each_point_is_the_best_for_its_cost_under_a_limit_on_sensors():
     assert [point["cost"] for point in front[:2]] == [100, 200]
     for point in front:
         assert point["objective"] == answer(f"{line} --budget {point['cost']}")["objective"]
+
+
+@pytest.mark.parametrize("currency", ["=1+1", "<b>", "US dollars"])
+def test_a_currency_is_only_a_symbol(currency):
+    assert "such as € or CHF" in refusal("solve town --model screen-line --currency", currency)
+
+
+def test_a_proof_names_its_measure_where_the_headline_leads_with_another():
+    line = "solve town --model route-flows-budget --max-sensors 1"
+    assert "proven best by the flow identified" in run(line).out
+    assert "proven best\n" in run(f"{line} --weights equal").out

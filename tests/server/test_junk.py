@@ -1,6 +1,7 @@
 """Whatever is sent, the answer is a result or a refusal, and the study still opens."""
 
 import os
+import re
 import shutil
 from typing import get_args
 
@@ -53,6 +54,8 @@ READS = dict.fromkeys(EDITS, "value") | {
     **dict.fromkeys(("show_run", "restore_run", "delete_run"), "run"),
 }
 
+LIBRARY_WORDS = re.compile(r"Input should|String should|unable to parse|validation error| --[a-z]")
+
 
 class Page:
     def __init__(self, app, workspace):
@@ -76,6 +79,8 @@ class Page:
     def attempt(self, action):
         """From the same study each time."""
         state = self.send(action).json
+        if LIBRARY_WORDS.search(state.get("error", "")):
+            self.faults.append(state["error"])
         if "error" in state or state["revision"] == self.before.local.revision:
             return
         if "error" in self.client.get(f"{self.path}/map/marks").json:
