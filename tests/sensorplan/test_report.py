@@ -139,8 +139,7 @@ def test_a_picked_point_is_reported_and_can_be_written_again():
 
 
 def test_in_a_browser_names_stay_text_and_nothing_is_fetched():
-    from playwright.sync_api import sync_playwright
-
+    sync_playwright = pytest.importorskip("playwright.sync_api").sync_playwright
     chromium = shutil.which("chromium")
     write_town("streets", names=NASTY)
     for name in NASTY:
