@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from networks.arrays import FloatArray, IntArray, owners_of
 from networks.geometry import link_lines, points_along, to_metres
 from networks.network import Network, Shapes
 from networks.road_classes import TRUNK, is_ramp, rank_of
+
+Bearing = TypeVar("Bearing", float, FloatArray)
 
 REACH_M = 30.0
 STRAIGHT_REACH_M = 60.0  # links without shapes cut the road's corners
@@ -165,9 +168,9 @@ class RoadIndex:
         return WIDEST_MEDIAN_M if key or freeway else REACH_M
 
 
-def turns(one: FloatArray, other: FloatArray | float) -> FloatArray:
+def turns(one: Bearing, other: Bearing | float) -> Bearing:
     """The angles between bearings, from 0 to 180."""
-    return np.abs((one - other + 180) % 360 - 180)
+    return abs((one - other + 180) % 360 - 180)
 
 
 def _candidates(network: Network, xy: FloatArray) -> list[list[_Candidate]]:
@@ -192,7 +195,7 @@ def _links_for(
     def turn(candidate: _Candidate) -> float:
         if math.isnan(heading.bearing):
             return 0.0
-        angle = _angle(candidate.bearing, heading.bearing)
+        angle = turns(candidate.bearing, heading.bearing)
         return min(angle, 180 - angle) if heading.both else angle
 
     def cost(candidate: _Candidate) -> float:
@@ -213,13 +216,9 @@ def _links_for(
         if network.opposite[each.link] < 0
         and network.names[each.link] == network.names[best.link]
         and network.road_classes[each.link] == network.road_classes[best.link]
-        and _angle(each.bearing, best.bearing) > _LEAST_TURN_BACK
+        and turns(each.bearing, best.bearing) > _LEAST_TURN_BACK
     ]
     return (best.link, min(across, key=cost).link) if across else (best.link,)
-
-
-def _angle(one: float, other: float) -> float:
-    return abs((one - other + 180) % 360 - 180)
 
 
 def same_street(one: str, other: str) -> bool:

@@ -25,7 +25,8 @@ from solvers.readers.timed_spans import (
 
 def score_benefit(problem: Problem[parameters.VariationParameters], layout: Layout) -> Score:
     routes, count = problem.routes, len(problem.routes.demand)
-    by_volume = np.lexsort((-routes.volume, ~roads.on_road(problem), routes.pair))
+    passages = time_on_links(problem, layout)
+    by_volume = np.lexsort((-routes.volume, ~passages.road_routes, routes.pair))
     busiest = np.zeros(len(routes), dtype=bool)
     busiest[by_volume[np.unique(routes.pair[by_volume], return_index=True)[1]]] = True
     owner = owners_of(routes.starts)
@@ -44,7 +45,7 @@ def score_benefit(problem: Problem[parameters.VariationParameters], layout: Layo
     timed[on_road] = np.minimum(readers[first], readers[last]) >= np.where(first == last, 2, 1)
     earned, total = float(benefit[timed].sum()), float(benefit.sum())
     return common_score(
-        time_on_links(problem, layout),
+        passages,
         earned,
         share(earned, total),
         [f"{timed.sum():,} of {counted(len(on_road), 'pair')} timed end to end"],
@@ -54,7 +55,7 @@ def score_benefit(problem: Problem[parameters.VariationParameters], layout: Layo
         listing=_untimed(
             problem,
             "Pairs not timed end to end",
-            busiest & roads.on_road(problem) & ~timed[routes.pair],
+            busiest & passages.road_routes & ~timed[routes.pair],
         ),
     )
 
